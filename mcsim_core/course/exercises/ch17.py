@@ -45,7 +45,7 @@ def floods(answer: Any, rng: np.random.Generator) -> None:
         if not low <= count <= high:
             hint = "Is each candidate kept with the chance rate / bound, at its own time?"
             missed = 300 - np.unique(times[flood] // 10).size
-            if missed > 50 and (~flood).sum() > 100:
+            if missed > 50 and 100 < (~flood).sum() < 1000:
                 hint = f"{missed} of the 300 floods have none. Can a gap jump over a rise in rate?"
             raise Wrong(f"In the {when} you have {count} arrivals, for about {mean}. {hint}")
     times = np.sort(times)

@@ -70,11 +70,22 @@ def _students(table: Table) -> list[Student]:
             )
         if re.fullmatch(r"\d[.,]\d+E\+\d+", number, re.IGNORECASE):
             raise fault(table.path, line, f"a spreadsheet has rounded the number to {number}")
+        if not name and _is_footer(cells, number, table):
+            raise fault(table.path, line, f"{number!r} does not look like a student: delete it")
         if key(number) in students:
             raise fault(table.path, line, f"the student number {number} is there twice")
         ids = {platform: cells[c] for platform, c in id_columns.items() if c is not None}
         students[key(number)] = Student(number, name, ids)
     return list(students.values())
+
+
+def _is_footer(cells: list[str], number: str, table: Table) -> bool:
+    """Say whether a row is a lone remark, such as "30 students", or a rule under the list."""
+    if not _words(number):
+        return True
+    is_alone = len(cells) > 1 and sum(map(bool, cells)) == 1
+    is_last = cells is table.rows[-1].cells
+    return is_alone and is_last and bool(re.search(r"\s[^\W\d]{3}", number))
 
 
 def _column(table: Table, headings: Sequence[str]) -> int | None:

@@ -17,6 +17,7 @@ WRONG = {
     "17.2": [
         (at_the_rate_of_the_moment, "jump over"),
         (Edit("rate(now) / bound", "1"), "rate / bound"),
+        (Edit("< rate(now)", "> rate(now)"), "rate / bound"),
     ],
     "17.3": [
         (Edit("lost += 1", "lost += 1; heapq.heappush(leaving, now + stay)"), "no space"),
