@@ -92,9 +92,9 @@ class Bootstrap:
         gaps = self.replicates - self.value
         is_tie = abs(gaps) <= min(rounding(self.statistic, self.data), 1e-6 * np.ptp(gaps))
         below = np.mean((gaps < 0) & ~is_tie) + np.mean(is_tie) / 2
-        shorter = (np.delete(self.data, i)[None] for i in range(len(self.data)))
-        left_out = [of_rows(self.statistic, sample)[0] for sample in shorter]
-        pull = np.mean(left_out) - np.array(left_out)
+        tables = _with_one_left_out(self.data)
+        left_out = np.concatenate([of_rows(self.statistic, table) for table in tables])
+        pull = left_out.mean() - left_out
         if not (0 < below < 1 and np.ptp(left_out) > 0):
             raise ValueError("the statistic varies too little for the bca interval: use percentile")
         pull /= np.abs(pull).max()
@@ -206,6 +206,14 @@ def _decks(
     for done in range(0, count, batch):
         size = min(batch, count - done)
         yield x[indices(len(x), size, block, scheme, rng=rng)]
+
+
+def _with_one_left_out(x: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield the jackknife's samples, one to a row, in tables small enough to hold."""
+    batch = max(1, _VALUES_AT_ONCE // len(x))
+    for first in range(0, len(x), batch):
+        places = range(first, min(first + batch, len(x)))
+        yield np.array([np.delete(x, place) for place in places])
 
 
 class BlockLength(NamedTuple):
