@@ -2,8 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -16,7 +17,7 @@ from mcsim_core.random import qmc
 
 HEADINGS = ["Chapter", "Interval", "Runs", "Coverage"]
 CABLES = ["sa", "sb", "ab", "ac", "bd", "cd", "ce", "de", "et", "dt"]
-NETWORK = reliability.Network([(u, v, 0.005) for u, v in CABLES], "s", "t")
+NETWORK = reliability.Network([(ends[0], ends[1], 0.005) for ends in CABLES], "s", "t")
 ROUTES = NETWORK.routes()
 ONE_WAY = np.array([3, 2, 1, 1, 1, 1, 1, 1, 1, 1]), 25  # the mean delays, and the deadline
 THREE_WAYS = np.ones(10), 12
@@ -30,12 +31,13 @@ def rows() -> Iterator[list[str]]:
         yield _row(8, f"{replicates} scrambles, for the mean of e^Z", estimates, math.exp(0.5))
 
     cost = reliability.adaptive_splitting(partial(_delay, THREE_WAYS[0]), 10, 12, rng=rng)[1]
-    for name, method, (means, deadline) in [
+    trials: list[tuple[str, Callable[..., Any], tuple[np.ndarray, int]]] = [
         ("cross-entropy, one way", reliability.cross_entropy, ONE_WAY),
         ("cross-entropy, three ways", reliability.cross_entropy, THREE_WAYS),
         ("the same, at splitting's cost", partial(reliability.cross_entropy, n=cost), THREE_WAYS),
         ("splitting, three ways", reliability.adaptive_splitting, THREE_WAYS),
-    ]:
+    ]
+    for name, method, (means, deadline) in trials:
         with expecting_few_points():
             tails = [method(partial(_delay, means), 10, deadline, rng=rng) for _ in range(400)]
         estimates = [tail.estimate for tail in tails]
@@ -55,7 +57,7 @@ def _chain_means(rng: np.random.Generator) -> list[Estimate]:
         return special.xlogy(2, x) - x
 
     starts = np.full((400, 1), 2.0)
-    estimates = []
+    estimates: list[Estimate] = []
     for _ in range(40):
         run = mcmc.metropolis(log_gamma, starts, 5000, step=0.5, warmup=400, rng=rng)
         with warnings.catch_warnings():
