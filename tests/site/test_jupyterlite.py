@@ -30,6 +30,19 @@ def test_a_chapter_runs_with_live_labs(served, visit):
         action()
         expect(lab.locator("img")).not_to_have_attribute("src", before)
     expect(lab.locator(".widget-readout")).to_have_text("8,900")  # not among the site's stops
+    lab.evaluate("lab => lab.style.width = '340px'")  # as on a phone
+    assert lab.locator(".noUi-base").bounding_box()["width"] > 80
+
+
+def test_on_a_phone_the_link_is_in_sight_and_the_notebook_fills_the_screen(served, visit):
+    phone = {"viewport": {"width": 390, "height": 700}, "has_touch": True, "is_mobile": True}
+    page = visit(f"{served}book/{CHAPTER}.html", **phone)
+    expect(page.locator("a.mcsim-notebook")).to_be_in_viewport(timeout=5000)
+    page.locator("a.mcsim-notebook").tap()
+    title = page.locator(".jp-RenderedMarkdown h1")
+    expect(title).to_be_in_viewport()
+    assert title.bounding_box()["width"] > 280
+    expect(page.locator('[data-command="notebook:restart-run-all"]').first).to_be_in_viewport()
 
 
 def test_a_new_build_leaves_an_edited_worksheet_alone(served, visit):

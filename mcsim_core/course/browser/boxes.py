@@ -74,7 +74,7 @@ def add_boxes(notebook: NotebookNode, chapter: Path, root: str, deck: str = "") 
     link = _link("mcsim-notebook", root, chapter.name, "Run this chapter in your browser")
     if deck:
         link += f' <a class="mcsim-deck" href="{_text(deck)}">Slides</a>'
-    notebook.cells.insert(1, new_markdown_cell(f'<p class="mcsim-open">{link}</p>'))
+    _put_under_title(notebook, f'<p class="mcsim-open">{link}</p>')
 
 
 def progress_html(chapters: Mapping[str, NotebookNode]) -> str:
@@ -90,6 +90,16 @@ def progress_html(chapters: Mapping[str, NotebookNode]) -> str:
                 f"<span>0 of {len(numbers)}</span></li>"
             )
     return f'<ul class="mcsim-progress">{"".join(items)}</ul>'
+
+
+def _put_under_title(notebook: NotebookNode, paragraph: str) -> None:
+    """Put a paragraph after the title's line, or after the first cell if that has no title."""
+    for cell in notebook.cells[:1]:
+        if cell.cell_type == "markdown" and cell.source.startswith("# "):
+            title, _, opening = cell.source.partition("\n")
+            cell.source = f"{title}\n\n{paragraph}\n\n{opening}"
+            return
+    notebook.cells.insert(1, new_markdown_cell(paragraph))
 
 
 def _add_practice(notebook: NotebookNode, chapter: Path) -> dict[str, list[str]]:

@@ -29,6 +29,8 @@ _KERNEL = "@jupyterlite/pyodide-kernel-extension:kernel"
 _KERNELSPEC = {"display_name": "Python (Pyodide)", "language": "python", "name": "python"}
 _WIDGETS = ("comm", "ipywidgets")  # Pyodide has none, so the site carries the installed ones
 _PARTS = ("jupyterlite-core", "jupyterlite-pyodide-kernel", "jupyterlab-widgets")
+# A phone gets `notebooks`, a single column, whose logo and menus lead to `tree`, the list of files.
+_APPS = ("lab", "notebooks", "tree")
 # The kernel's worker is in lite/extensions/@jupyterlite/pyodide-kernel-extension/static.
 _ROOT_FROM_WORKER = "../" * 5
 
@@ -64,12 +66,13 @@ def publish(site: Path, notebooks: Mapping[str, NotebookNode], pyodide: str, pac
 
 
 def _build_app(app: Path) -> None:
-    versions = json.dumps([metadata.version(name) for name in _PARTS])
+    versions = json.dumps([*map(metadata.version, _PARTS), *_APPS])
     stamp = app / "versions.json"
     if stamp.is_file() and stamp.read_text() == versions:
         return
     shutil.rmtree(app, ignore_errors=True)
-    options = ["--apps=lab", "--no-sourcemaps", "--no-unused-shared-packages"]
+    options = [f"--apps={name}" for name in _APPS]
+    options += ["--no-sourcemaps", "--no-unused-shared-packages"]
     command = [sys.executable, "-m", "jupyterlite_core", "build", *options]
     with tempfile.TemporaryDirectory(prefix="mcsim") as empty:
         result = subprocess.run(

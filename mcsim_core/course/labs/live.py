@@ -43,7 +43,7 @@ class LiveLab:
             options=list(zip(control.texts, range(len(control.texts)))),
             value=control.start,
             description=control.label,
-            style={"description_width": "12em"},
+            style={"description_width": "min(12em, 35%)"},  # a phone must have room for the slider
             layout={"width": "34em", "max_width": "100%"},
         )
         selector.observe(self._redraw, names="index")
@@ -53,7 +53,7 @@ class LiveLab:
         last = len(control.values) - 1
         play = widgets.Play(control.start, max=last, step=max(1, last // 100), interval=200)
         self._link = widgets.jslink((play, "value"), (selector, "index"))
-        return widgets.HBox([selector, play])
+        return widgets.HBox([selector, play], layout={"flex_flow": "row wrap"})
 
     def _picture(self, positions: list[int]) -> bytes:
         return self.painter.encode(positions, "jpeg", quality=92, subsampling=0)

@@ -192,10 +192,13 @@
   document.body.classList.add("mcsim-live");
 })();
 
-// JupyterLite cannot start from a file either, and would show only a blank page.
-if (location.protocol === "file:") {
-  for (const link of document.querySelectorAll(".mcsim-notebook, .mcsim-worksheet")) {
+for (const link of document.querySelectorAll(".mcsim-notebook, .mcsim-worksheet")) {
+  if (location.protocol === "file:") {
+    // JupyterLite cannot start from a file either, and would show only a blank page.
     link.removeAttribute("href");
     link.append(" (not from a file: serve the book with “python3 run.py serve”)");
+  } else if (matchMedia("(max-width: 900px)").matches) {
+    // On a narrow screen, JupyterLab's list of files would leave the notebook no room.
+    link.href = link.href.replace("/lab/index.html?", "/notebooks/index.html?");
   }
 }
