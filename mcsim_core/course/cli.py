@@ -168,12 +168,16 @@ def test(args: argparse.Namespace) -> None:
 def _report(folder: Path, written: Sequence[Path], kept: Sequence[Path]) -> None:
     for path in kept:
         print(f"Kept {path}, which was there already.")
-    print(f"Wrote {len(written)} files to {folder}.")
+    files = "file" if len(written) == 1 else "files"
+    print(f"Wrote {len(written)} {files} to {folder}.")
 
 
 def _require(module: str, extra: str) -> None:
     if util.find_spec(module) is None:
-        raise CourseError(f'this command needs {module}: install the package with ".[{extra}]"')
+        raise CourseError(
+            f"this command needs {module}. In the course's folder, type `python3 run.py` in place "
+            f"of `mcsim`, which installs it; or install the package again with [{extra}]"
+        )
 
 
 def _positive(text: str) -> float:

@@ -26,6 +26,14 @@ def test_outside_a_course_it_says_how_to_make_one(tmp_path, monkeypatch, capsys)
     assert "mcsim init" in capsys.readouterr().err
 
 
+def test_a_missing_extra_gets_advice_that_works_in_a_copied_course(monkeypatch, capsys):
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: name != "playwright" or None)
+    assert main(["pdf"]) == 1
+    said = capsys.readouterr().err
+    assert "playwright" in said and "python3 run.py" in said
+    assert ".[" not in said  # a copied course has no pyproject.toml
+
+
 @pytest.mark.parametrize("name", ["1", "01", "monty_hall", "book/01_monty_hall.ipynb"])
 def test_a_chapter_is_found_by_number_name_or_path(name):
     assert project.chapters(ROOT, [name]) == CHAPTERS[:1]

@@ -101,8 +101,10 @@ def _save(
         print(f"Could not replace {path}, which may be open in another program: {error}")
         path = sheet.write_sheet_beside(path, "new", rows, out_of=out_of, numbered=numbered)
     remarks = sum(bool(row.remark) for row in rows)
-    what = "students" if numbered else "notebooks"
-    print(f"Wrote the marks of {len(rows)} {what} to {path}; {remarks} have a remark.")
+    what = "student" if numbered else "notebook"
+    if len(rows) != 1:
+        what += "s"
+    print(f"Wrote the marks of {len(rows)} {what} to {path}, {remarks} with a remark.")
     if missing := [row for row, s in zip(rows, scripts) if register.MISSING in s.remarks]:
         print("Missing:", "; ".join(f"{row.number} {row.student}".strip() for row in missing))
     if numbered and (strays := [row.file for row in rows if not row.number]):
