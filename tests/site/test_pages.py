@@ -59,6 +59,11 @@ def test_the_reference_shows_a_named_tuple_without_pythons_filler(site):
     assert "ising.Readings" in text and "Alias for field" not in text
 
 
+def test_the_site_leaves_out_the_themes_source_maps(site):
+    assert (site / "_static/scripts/bootstrap.js").is_file()
+    assert list(site.glob("_static/**/*.map")) == []
+
+
 def test_the_front_page_has_a_lab_that_plays_and_loads_frames_on_demand(served, visit):
     page = visit(served)
     lab = page.locator(".mcsim-ready")
