@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from arch.bootstrap import IIDBootstrap, optimal_block_length
@@ -27,6 +29,14 @@ def test_intervals_agree_with_scipys(method):
     theirs = [stats.bootstrap([HOURS], np.mean, **options).confidence_interval for _ in range(20)]
     for one, other in zip(np.transpose(ours), np.transpose(theirs)):
         assert Estimate.from_samples(one).agrees(Estimate.from_samples(other))
+
+
+def test_bca_on_data_too_long_for_one_batch_is_scipys_from_the_same_replicates():
+    data = np.sort(np.random.default_rng(3).exponential(1, 700))  # the last values pull hardest
+    ours = bootstrap.resample(data, rng=4)
+    replicates = SimpleNamespace(bootstrap_distribution=ours.replicates)
+    theirs = stats.bootstrap([data], np.mean, n_resamples=0, bootstrap_result=replicates)
+    assert ours.interval(0.95, "bca") == pytest.approx(theirs.confidence_interval)
 
 
 def test_the_bootstrap_t_agrees_with_arch():

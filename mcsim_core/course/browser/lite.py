@@ -66,7 +66,8 @@ def publish(site: Path, notebooks: Mapping[str, NotebookNode], pyodide: str, pac
 
 
 def _build_app(app: Path) -> None:
-    versions = json.dumps([*map(metadata.version, _PARTS), *_APPS])
+    installed = [metadata.version(name) for name in _PARTS]
+    versions = json.dumps([*installed, *_APPS])
     stamp = app / "versions.json"
     if stamp.is_file() and stamp.read_text() == versions:
         return
