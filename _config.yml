@@ -2,9 +2,9 @@ title: "Computer Simulation: an interactive course"
 author: the mcsim authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, ".*", "**/.*", mcsim_core, tests, docs]
+exclude_patterns: [_build, ".*", "**/.*", "mcsim_*", node_modules, tests, docs]
 
-# mcsim_core.course.site runs the chapters, in parallel and with a cache of its own.
+# mcsim_tools.site runs the chapters, in parallel and with a cache of its own.
 execute:
   execute_notebooks: "off"
 
@@ -16,7 +16,7 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
-    - mcsim_core.course.site.extension
+    - mcsim_tools.site.extension
   config:
     mcsim_solutions: true  # false leaves them out of the pages, the search, the downloads and the PDF
     language: en
@@ -30,7 +30,7 @@ sphinx:
     napoleon_use_ivar: true
     toc_object_entries: false
     myst_heading_anchors: 3
-    myst_heading_slug_func: mcsim_core.course.site.pages.jupyter_anchor
+    myst_heading_slug_func: mcsim_tools.site.pages.jupyter_anchor
     myst_dmath_double_inline: true
     nb_render_markdown_format: myst
     nb_merge_streams: true

@@ -18,7 +18,8 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP = VENV / "mcsim-installed"
-STAMP_FORMAT = 2
+STAMP_FORMAT = 3
+PACKAGES = ("mcsim_core", "mcsim_exercises", "mcsim_tools")
 # The package's extras that a command needs besides `site`, which every command gets.
 EXTRAS = {"notebooks": ["book"], "pdf": ["pdf"], "test": ["book", "pdf", "test"]}
 # This stands in for an editable install's .pth file. Python skips a .pth file that is flagged as
@@ -30,7 +31,7 @@ import importlib.util
 import os
 import sys
 
-file = os.path.join(os.path.dirname(sys.prefix), "mcsim_core", "__init__.py")
+file = os.path.join(os.path.dirname(sys.prefix), __name__, "__init__.py")
 spec = importlib.util.spec_from_file_location(__name__, file)
 sys.modules[__name__] = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(sys.modules[__name__])
@@ -69,10 +70,16 @@ def fault(stamp: dict) -> str:
 
 def recipe() -> str:
     """Return a digest of all that .venv is made from."""
-    files = [ROOT / "requirements.txt", wheel() or ROOT / "pyproject.toml"]
+    files = [pins(), wheel() or ROOT / "pyproject.toml"]
     digest = hashlib.sha256(b"".join(file.read_bytes() for file in files))
     digest.update(ascii([STAMP_FORMAT, str(ROOT), sys.version_info[:2], sys.platform]).encode())
     return digest.hexdigest()
+
+
+def pins() -> Path:
+    """Return the file of pinned versions. In a folder of version 0.2 it has another name."""
+    file = ROOT / "constraints.txt"
+    return file if file.is_file() else ROOT / "requirements.txt"
 
 
 def wheel() -> Path | None:
@@ -90,14 +97,14 @@ def site_packages() -> Path:
     return VENV / ("Lib/site-packages" if os.name == "nt" else f"lib/{version}/site-packages")
 
 
-def loader() -> Path:
-    return site_packages() / "mcsim_core" / "__init__.py"
+def loader(package: str) -> Path:
+    return site_packages() / package / "__init__.py"
 
 
 def intact_packages() -> set[str]:
     """Return the names of the packages in .venv whose modules are all there."""
     folder = site_packages()
-    names = {"the link to mcsim_core"} if loader().is_file() else set()
+    names = {f"the link to {package}" for package in PACKAGES if loader(package).is_file()}
     for record in folder.glob("*.dist-info/RECORD"):
         rows = csv.reader(record.read_text(encoding="utf-8", errors="replace").splitlines())
         modules = [row[0] for row in rows if row and row[0].endswith((".py", ".so", ".pyd"))]
@@ -128,15 +135,16 @@ def add(extras: set[str]) -> None:
     source = wheel()
     names = ",".join(sorted(extras))
     target = [f"{source.name}[{names}]"] if source else ["--editable", f".[{names}]"]
-    if not pip("--only-binary", ":all:", "--constraint", "requirements.txt", *target):
+    if not pip("--only-binary", ":all:", "--constraint", pins().name, *target):
         print("The tested versions could not be installed here. Trying others.", flush=True)
         if not pip("--prefer-binary", *target):
             raise OSError("pip failed, for the reason above. It needs a network connection.")
     if source is None:
         for link in site_packages().glob("*mcsim_core.pth"):
             link.unlink()
-        loader().parent.mkdir(exist_ok=True)
-        loader().write_text(LOADER, encoding="ascii")
+        for package in PACKAGES:
+            loader(package).parent.mkdir(exist_ok=True)
+            loader(package).write_text(LOADER, encoding="ascii")
     packages = sorted(intact_packages())
     STAMP.write_text(
         json.dumps({"recipe": recipe(), "extras": sorted(extras), "packages": packages})

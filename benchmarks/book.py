@@ -16,10 +16,11 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 from benchmarks.measure import timed
-from mcsim_core.course import Lab, notebooks, project
+from mcsim_core.course import Lab
 from mcsim_core.course.labs.painter import Painter
-from mcsim_core.course.site.build import open_server
-from mcsim_core.course.site.pdf import QUIET
+from mcsim_tools import notebooks, project
+from mcsim_tools.site.build import open_server
+from mcsim_tools.site.pdf import QUIET
 
 HEADINGS = ["Measure", "Goal", "Measured"]
 _wall = partial(timed, clock=time.perf_counter)

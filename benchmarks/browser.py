@@ -11,10 +11,10 @@ from playwright.sync_api import Page, sync_playwright
 
 from benchmarks import in_pyodide
 from benchmarks.book import HEADINGS, row
-from mcsim_core.course import notebooks, project
-from mcsim_core.course.browser import runtime
-from mcsim_core.course.site.build import open_server, site_of
-from mcsim_core.course.site.pdf import QUIET
+from mcsim_tools import notebooks, project
+from mcsim_tools.browser import runtime
+from mcsim_tools.site.build import open_server, site_of
+from mcsim_tools.site.pdf import QUIET
 
 __all__ = ["HEADINGS", "rows"]
 ROOT = Path(__file__).resolve().parents[1]

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from mcsim_core import Estimate
-from mcsim_core.base.doubts import expecting_few_points
+from mcsim_core.base.warnings import expecting_few_points
 from mcsim_core.chains import mcmc
 from mcsim_core.models import reliability
 from mcsim_core.random import qmc

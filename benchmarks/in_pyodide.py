@@ -6,7 +6,7 @@ from typing import Any
 
 from playwright.sync_api import Page
 
-from mcsim_core.course import notebooks
+from mcsim_tools import notebooks
 
 _RUN = """([code]) => new Promise((resolve) => {
     const pieces = [];
@@ -16,13 +16,13 @@ _RUN = """([code]) => new Promise((resolve) => {
 })"""
 _CHAPTER = """
 import contextlib, io, json, time, traceback
-from mcsim_core.course import screen
-from mcsim_core.course.browser.runner import run_cell
+from mcsim_core.course import display
+from mcsim_tools.browser.runner import run_cell
 
 names, report = {{"__name__": "__main__"}}, []
 for number, source in enumerate({sources!r}, start=1):
     started, error, warned = time.perf_counter(), "", io.StringIO()
-    with screen.redirected([].append), contextlib.redirect_stdout(io.StringIO()):
+    with display.redirected([].append), contextlib.redirect_stdout(io.StringIO()):
         with contextlib.redirect_stderr(warned):
             try:
                 run_cell(source, f"cell {{number}}", names)

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import nbformat
 
-from mcsim_core.course import notebooks, project
 from mcsim_core.course.exercises.checking import CHECK_CALL
+from mcsim_tools import notebooks, project
 
 HEADINGS = ["Work", "Goal", "Measured", "Over one notebook alone", "With the marks due"]
 STUDENTS = 120

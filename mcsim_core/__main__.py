@@ -3,6 +3,6 @@
 import sys
 
 if __name__ == "__main__":
-    from mcsim_core.course.cli import main
+    from mcsim_tools.cli import main
 
     sys.exit(main())

@@ -8,6 +8,9 @@ import pytest
 # Set for this process alone: kernels inherit the environment, and must draw inline.
 os.environ.pop("MPLBACKEND", None)
 matplotlib.use("agg")
+os.environ.setdefault("MCSIM_PYODIDE", "pip")  # no test tries Pyodide's own address
+
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 @pytest.fixture(autouse=True)
@@ -25,9 +28,10 @@ def garbage_is_collected():
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
-    """In CI everything is installed, so a skip there would hide a test that never runs."""
+    """In CI all is installed, so a skip would hide a test. Only the outside data may be absent."""
     report = yield
-    if report.skipped and os.environ.get("CI"):
+    lacks_data = "shared_data" in getattr(item, "fixturenames", ()) and not SHARED_DATA.is_dir()
+    if report.skipped and os.environ.get("CI") and not lacks_data:
         report.outcome = "failed"
         report.longrepr = f"skipped in CI: {report.longrepr}"
     return report
@@ -36,15 +40,18 @@ def pytest_runtest_makereport(item, call):
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of public benchmark instances, which is not part of the repository."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
-    if not folder.is_dir():
+    if not SHARED_DATA.is_dir():
         pytest.skip("the benchmark instances in ../shared/data are not here")
-    return folder
+    return SHARED_DATA
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A module runs on one worker, so the longest start first, and the workers end together."""
-    longest = ["test_in_pyodide", "test_runs", "test_installed", "test_package_in_pyodide"]
-    longest += ["test_mutants", "test_build", "test_run", "test_marking"]
+    """Keep a module on one worker, but share out the longest, so that the workers end together."""
+    shared_out = ["test_in_pyodide", "test_runs", "test_package_in_pyodide", "test_mutants"]
+    longest = ["test_installed", *shared_out, "test_build", "test_run", "test_marking"]
     order = {name: place for place, name in enumerate(longest)}
     items.sort(key=lambda item: order.get(item.path.stem, len(order)))
+    for item in items:
+        if item.config.pluginmanager.hasplugin("xdist") and item.path.stem not in shared_out:
+            item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))

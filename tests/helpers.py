@@ -11,13 +11,14 @@ from pathlib import Path
 
 import nbformat
 
-from mcsim_core.course import notebooks
+from mcsim_tools import exercise_cells, notebooks
 
 ROOT = Path(__file__).resolve().parents[1]
 CHAPTERS = sorted((ROOT / "book").glob("[0-9][0-9]_*.ipynb"))
 
 
-FIRST_RELEASE = ROOT / "tests" / "first_release"  # small files, as version 0.1.0 wrote them
+FIRST_RELEASE = ROOT / "tests/releases/0.1"  # small files, as that version wrote them
+SECOND_RELEASE = ROOT / "tests/releases/0.2"
 
 
 def runnable(chapter):
@@ -132,14 +133,10 @@ def definitions(code):
 
 def exercises_of(chapter):
     notebook = runnable(chapter)
+    setup = notebooks.code_cells(notebook)[0].source
     found = []
-    for cell in notebook.cells:
-        tags = notebooks.tags(cell)
-        if "exercise" in tags:
-            number = re.match(r"### Exercise (\d+\.\d+): ", cell.source)[1]
-            found.append(Exercise(number, notebooks.code_cells(notebook)[0].source))
-        elif "starter" in tags:
-            found[-1].starter = cell.source
-        elif "solution" in tags and cell.cell_type == "code":
-            found[-1].solution.append(cell.source)
+    for exercise in exercise_cells.exercises_of(notebook):
+        code = [cell for cell in exercise.cells if cell.cell_type == "code"]
+        solution = [cell.source for cell in code if "solution" in notebooks.tags(cell)]
+        found.append(Exercise(exercise.number, setup, exercise.starter, solution))
     return found

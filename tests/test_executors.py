@@ -15,9 +15,9 @@ import pytest
 from helpers import ROOT, write_notebook
 
 from mcsim_core.base import parallel
-from mcsim_core.course import notebooks
 from mcsim_core.estimators import integrate
 from mcsim_core.models import integrands, photons
+from mcsim_tools import notebooks
 
 pytestmark = pytest.mark.slow
 

@@ -13,9 +13,9 @@ import nbformat
 import pytest
 from helpers import CHAPTERS, OWN_DRAWN_EXERCISE, OWN_EXERCISE, ROOT, filled_in, write_toc, zipped
 
-from mcsim_core.course import wheel
+from mcsim_tools import wheel
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.full
 _OURS = ("MCSIM_COURSE", "PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
 OUTSIDE = {name: value for name, value in os.environ.items() if name not in _OURS}
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -64,7 +64,7 @@ def mcsim(tmp_path_factory):
     folder = tmp_path_factory.mktemp("installed")
     python = new_environment(folder / "env")
     built = build_wheel(ROOT, folder)
-    pip(python, "install", "--no-compile", "-c", ROOT / "requirements.txt", f"{built}[site]")
+    pip(python, "install", "--no-compile", "-c", ROOT / "constraints.txt", f"{built}[site]")
     if sys.platform == "linux" and sys.version_info < (3, 16):
         run(python, "-c", "import numba", cwd=folder)
     pip(python, "uninstall", "--yes", "numba")
@@ -123,8 +123,8 @@ def test_a_git_url_gives_the_course_too(tmp_path):
     with zipfile.ZipFile(build_wheel(f"git+{ROOT.as_uri()}", tmp_path)) as built:
         names = set(built.namelist())
     inner = ["_config.yml", "_toc.yml", "book/index.md", "book/01_monty_hall.ipynb"]
-    assert {f"mcsim_core/course/template/{name}" for name in inner} <= names
-    assert "mcsim_core/course/site/static/labs.js" in names
+    assert {f"mcsim_tools/template/{name}" for name in inner} <= names
+    assert "mcsim_tools/site/static/labs.js" in names
 
 
 def test_the_homework_cycle(mcsim, tmp_path):

@@ -33,7 +33,7 @@ def project(tmp_path):
     (folder / "mcsim_core").mkdir(parents=True)
     shutil.copy(ROOT / "run.py", folder)
     (folder / "pyproject.toml").write_text(PROJECT)
-    (folder / "requirements.txt").write_text("idna==3.10")
+    (folder / "constraints.txt").write_text("idna==3.10")
     (folder / "mcsim_core/__init__.py").touch()
     (folder / "mcsim_core/__main__.py").write_text(COMMAND)
     return folder
@@ -51,7 +51,7 @@ def run(project, command="serve", **variables):
     return (result.stdout + result.stderr).strip()
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_extras_come_when_asked_for_and_a_broken_environment_is_rebuilt(project):
     assert run(project).endswith("\nran with 3.10")
     assert not list(project.glob(".venv/**/*mcsim_core.pth"))
@@ -70,12 +70,12 @@ def test_extras_come_when_asked_for_and_a_broken_environment_is_rebuilt(project)
     assert "no longer runs" in said and "ran with 3.10" in said
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_new_pins_rebuild_it_and_a_failure_keeps_the_old_one(project):
-    (project / "requirements.txt").write_text("idna==0.0.999")
+    (project / "constraints.txt").write_text("idna==0.0.999")
     said = run(project)
     assert "Trying others" in said and "ran with" in said
-    (project / "requirements.txt").write_text("idna==3.8")
+    (project / "constraints.txt").write_text("idna==3.8")
     said = run(project, PIP_NO_INDEX="1", PIP_FIND_LINKS=str(project.parent / "nothing"))
     assert "Could not install the course" in said and "Traceback" not in said
     assert list(project.glob(".venv/**/site-packages/idna/core.py"))

@@ -10,7 +10,10 @@ permissions:
   id-token: write
 concurrency: pages
 jobs:
+  test:
+    uses: ./.github/workflows/tests.yml
   publish:
+    needs: test
     runs-on: ubuntu-latest
     environment:
       name: github-pages

@@ -23,7 +23,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.13"
-      - name: Install, and build chapter 1
-        run: python run.py build 1 --strict
+      - name: Install, and build Part I, with as many kernels at once as there are cores
+        run: python run.py build 1 2 3 4 5 6 7 8 --strict
       - name: Mark two notebooks
         run: ${{ matrix.python }} .github/mark_two.py

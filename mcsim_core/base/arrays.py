@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from mcsim_core.base import doubts
+from mcsim_core.base.warnings import warn
 
 __all__ = ["NotNumbers", "plain", "floats", "labels", "flat", "points", "is_flat", "own_copy"]
 
@@ -72,7 +72,7 @@ def points(name: str, values: Any) -> np.ndarray:
     array = floats(name, values)
     if array.ndim == 2 and len(array) in (2, 3) and array.shape[1] > 3:
         count, d = array.shape
-        doubts.warn(
+        warn(
             f"{name} was read as {count} points in {d} dimensions. If each column is a point, "
             f"pass np.transpose({name})"
         )

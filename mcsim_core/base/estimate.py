@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from mcsim_core.base import arrays, checks, doubts
+from mcsim_core.base import arrays, checks
+from mcsim_core.base.warnings import check_carriers, norms, warn_of_zeros
 
 __all__ = ["Estimate", "wilson"]
 
@@ -58,18 +59,20 @@ class Estimate:
         x = arrays.flat(arrays.plain("samples", samples))
         if x.ndim != 1 or x.size == 0:
             raise ValueError(f"samples must be a non-empty 1-d array, got shape {x.shape}")
-        is_count = x.dtype.kind in "iu" and x.min() == x.max() in (0, 1)  # all misses, or all hits
-        if x.dtype == bool or is_count:
+        is_whole = x.dtype.kind in "iu"
+        all_misses = is_whole and (x == 0).all()
+        all_hits = is_whole and (x == 1).all()
+        if x.dtype == bool or all_misses or all_hits:
             return cls.from_count(int(x.sum()), x.size)
         x = x.astype(float)
         if not np.isfinite(x).all():
             raise ValueError(f"samples must be finite, got {x[~np.isfinite(x)][0]}")
         if x.size == 1:
             return cls(x[0], math.inf, 1)
-        scatter, fourth = doubts.norms(x - x.mean())
-        doubts.check_carriers(x.size, scatter, fourth)
+        scatter, fourth = norms(x - x.mean())
+        check_carriers(x.size, scatter, fourth)
         if not x.any():
-            doubts.warn_of_zeros(x.size, "the sample")
+            warn_of_zeros(x.size, "the sample")
         return cls(x.mean(), scatter / math.sqrt(x.size * (x.size - 1)), x.size)
 
     @classmethod

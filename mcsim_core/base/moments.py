@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcsim_core.base import arrays, doubts
+from mcsim_core.base import arrays
 from mcsim_core.base.estimate import Estimate
+from mcsim_core.base.warnings import check_carriers, joined, norms
 
 __all__ = ["Moments"]
 
@@ -51,7 +52,7 @@ class Moments:
             mean = float(x.sum()) / x.size
         if not math.isfinite(mean):
             raise ValueError(f"values must be finite and have a finite sum, got the sum {mean}")
-        return Moments(x.size, mean, *doubts.norms(x - mean))
+        return Moments(x.size, mean, *norms(x - mean))
 
     def __add__(self, other: "Moments") -> "Moments":
         """Merge two summaries, by the formula of Chan, Golub and LeVeque (1983)."""
@@ -61,7 +62,7 @@ class Moments:
         gap = other.mean - self.mean
         between = gap * math.sqrt(self.n * other.n / n)
         scatter = math.hypot(self.scatter, other.scatter, between)  # root of the sum of squares
-        fourth = doubts.joined(self.fourth, other.fourth, gap)  # kept only for a warning
+        fourth = joined(self.fourth, other.fourth, gap)  # kept only for a warning
         return Moments(n, self.mean + gap * other.n / n, scatter, fourth)
 
     @staticmethod
@@ -96,7 +97,7 @@ class Moments:
 
     def check_carriers(self) -> None:
         """Warn if a few of the values carry their variance."""
-        doubts.check_carriers(self.n, self.scatter, self.fourth)
+        check_carriers(self.n, self.scatter, self.fourth)
 
     @property
     def is_all_zero(self) -> bool:

@@ -118,19 +118,34 @@ def parse(
     for (line, text), found in zip(cells, quantities):
         if found.unit != quantities[0].unit:
             raise fault(path, line, f"{text!r} has another unit than {cells[0][1]!r}: use just one")
-    if len(marks) == 2:
-        # Every mark is followed by three digits, so it might separate thousands.
-        doubtful = [cell for cell, value in zip(cells, values) if value["."] != value[","]]
-        marks = {"," if any("," in text for _, text in doubtful) else "."}
-        all_have_points = marks == {"."} and len(doubtful) == len(cells) and not is_sure
-        is_unlikely = marks != {likely} and not all_have_points
-        if doubtful and (is_unlikely or not is_sure and _fit_as_thousands(values, *marks)):
-            line, text = doubtful[0]
-            low, high = sorted(values[cells.index(doubtful[0])].values(), key=abs)
-            cause = f"{text!r} could be {low:g} or {high:g}: save it with no thousands separators"
-            raise fault(path, line, f"{cause}, or with a fourth decimal")
-    (mark,) = marks
+    mark = marks.pop() if len(marks) == 1 else _settle_mark(cells, values, path, likely, is_sure)
     return [value[mark] for value in values]
+
+
+def _settle_mark(
+    cells: Sequence[tuple[int, str]],
+    values: list[dict[str, float]],
+    path: FilePath,
+    likely: str,
+    is_sure: bool,
+) -> str:
+    """Choose the decimal mark where each is followed by three digits, as in 1,250, or refuse."""
+    doubtful = [k for k, value in enumerate(values) if value["."] != value[","]]
+    if not doubtful:
+        return "."
+    mark = "," if any("," in cells[k][1] for k in doubtful) else "."
+    if is_sure:
+        is_decimal = mark == likely
+    else:
+        all_have_points = mark == "." and len(doubtful) == len(cells)
+        is_expected = mark == likely or all_have_points
+        is_decimal = is_expected and not _fit_as_thousands(values, mark)
+    if is_decimal:
+        return mark
+    line, text = cells[doubtful[0]]
+    low, high = sorted(values[doubtful[0]].values(), key=abs)
+    cause = f"{text!r} could be {low:g} or {high:g}: save it with no thousands separators"
+    raise fault(path, line, f"{cause}, or with a fourth decimal")
 
 
 def _fit_as_thousands(values: list[dict[str, float]], mark: str) -> bool:

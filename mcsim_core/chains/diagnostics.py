@@ -1,4 +1,4 @@
-"""How much a correlated series is worth, and whether several chains agree.
+"""How much a correlated series is worth, and whether several chains agree (chapter 7).
 
 A `series` is one chain's values, ``(steps,)``, or those of several, ``(chains, steps)``.
 """
@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, special
 
-from mcsim_core.base import arrays, doubts
+from mcsim_core.base import arrays
 from mcsim_core.base.estimate import Estimate
+from mcsim_core.base.warnings import check_carriers, norms, warn
 
 __all__ = [
     "WINDOW",
@@ -57,7 +58,7 @@ def autocorrelation_time(series: ArrayLike) -> float:
     x = _as_chains(series)
     tau, _ = _time_and_dof(x)
     if doubt := _doubt(x, tau):
-        doubts.warn(f"the autocorrelation time is unreliable: {doubt}", RuntimeWarning)
+        warn(f"the autocorrelation time is unreliable: {doubt}", RuntimeWarning)
     return tau
 
 
@@ -117,9 +118,9 @@ def mean_of_chains(x: np.ndarray) -> Estimate:
             stderr = max(stderr, spread * apart)
             dof = max(chains - 1, 1)
         else:
-            doubts.check_carriers(x.size, *doubts.norms(scaled.ravel()))
+            check_carriers(x.size, *norms(scaled.ravel()))
     if doubt:
-        doubts.warn(f"do not trust this error bar: {doubt}", RuntimeWarning)
+        warn(f"do not trust this error bar: {doubt}", RuntimeWarning)
     return Estimate(x.mean(), stderr, x.size, dof=dof)
 
 
@@ -227,7 +228,7 @@ def _as_chains(series: ArrayLike, least: int = 4) -> np.ndarray:
     if not np.isfinite(x).all():
         raise ValueError(f"series must be finite, got {x[~np.isfinite(x)][0]}")
     if x.ndim == 2 and _runs_downwards(x):
-        doubts.warn(
+        warn(
             f"series was read as {len(x):,} chains of {x.shape[1]:,} steps, but each row resembles "
             "the next. If a column is a chain, as in emcee and pandas, pass its transpose",
             RuntimeWarning,

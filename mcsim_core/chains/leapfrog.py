@@ -1,4 +1,4 @@
-"""Hamiltonian Monte Carlo for many chains at once, and the warm-up that tunes it.
+"""Hamiltonian Monte Carlo (HMC) for many chains at once, and the warm-up that tunes it (chapter 7).
 
 The method is Duane, Kennedy, Pendleton and Roweth's (1987), in the form of Neal (2011).
 """
@@ -8,8 +8,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcsim_core.base import arrays, doubts
+from mcsim_core.base import arrays
 from mcsim_core.base.functions import Function, evaluate
+from mcsim_core.base.warnings import warn
 from mcsim_core.chains.walker import Walker, log_heights
 
 __all__ = [
@@ -163,7 +164,7 @@ def tune(puck: Puck) -> float:
         if is_round and not climbing:
             break
     if climbing:
-        doubts.warn("the chains were still drifting when the warm-up ended", RuntimeWarning)
+        warn("the chains were still drifting when the warm-up ended", RuntimeWarning)
     step, _, _ = _round(puck, step, max(60, 400 // chains))
     puck.check_gradient()
     return min(step, LONGEST_STEP)

@@ -1,4 +1,7 @@
-"""Markov chains on finitely many states, for which everything can be calculated exactly."""
+"""Markov chains on finitely many states, for which everything can be calculated exactly.
+
+See chapter 7.
+"""
 
 import bisect
 

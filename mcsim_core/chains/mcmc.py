@@ -1,4 +1,4 @@
-"""Markov chain Monte Carlo: draws from a density that is known only up to a constant factor."""
+"""Markov chain Monte Carlo (MCMC), by random walks, Gibbs and HMC (chapter 7)."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,10 +7,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcsim_core.base import arrays, checks, doubts
+from mcsim_core.base import arrays, checks
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.functions import Function, evaluate
 from mcsim_core.base.seeding import Seed, generator
+from mcsim_core.base.warnings import warn
 from mcsim_core.chains import leapfrog
 from mcsim_core.chains.diagnostics import (
     autocorrelation,
@@ -151,18 +152,20 @@ def hastings(
     rng = generator(rng)
     start = Walker(log_density, x0, rng)
     x = start.x
-    height = start.height
+    log_p_x = start.height
     draws = np.empty((len(x), steps, x.shape[1]))
     accepted = 0.0
     for t in range(-warmup, steps):
         y = _drawn(propose(x.copy(), rng), x.shape, "propose")
-        new = log_heights(log_density, y)
-        there = _drawn(log_q(x.copy(), y.copy()), new.shape, "log_q")
-        source = np.where(new[:, None] > -np.inf, y, x)  # q need not exist outside the support
-        back = _drawn(log_q(source, x.copy()), new.shape, "log_q", finite=False)
-        accept = (height + there) - (new + back) < rng.standard_exponential(len(x))
+        log_p_y = log_heights(log_density, y)
+        log_q_forward = _drawn(log_q(x.copy(), y.copy()), log_p_y.shape, "log_q")
+        y_or_x = np.where(log_p_y[:, None] > -np.inf, y, x)  # q need not exist outside the support
+        log_q_reverse = _drawn(log_q(y_or_x, x.copy()), log_p_y.shape, "log_q", finite=False)
+        log_ratio = (log_p_y + log_q_reverse) - (log_p_x + log_q_forward)
+        log_u = -rng.standard_exponential(len(x))
+        accept = log_u < log_ratio
         x[accept] = y[accept]
-        height[accept] = new[accept]
+        log_p_x[accept] = log_p_y[accept]
         if t >= 0:
             draws[:, t] = x
             accepted += accept.mean()
@@ -238,7 +241,7 @@ def hamiltonian(
         accepted += float(chances.mean())
         divergences += int(diverged.sum())
     if divergences:
-        doubts.warn(
+        warn(
             f"{divergences:,} of {chains * steps:,} paths diverged, so the draws may miss a part "
             "of the target that is too narrow for the step, or is at an edge. Change variables.",
             RuntimeWarning,

@@ -1,4 +1,7 @@
-"""Sequential Monte Carlo: weights in log space, resampling, and the bootstrap particle filter."""
+"""Sequential Monte Carlo: weights in log space, resampling, and the bootstrap particle filter.
+
+See chapter 14.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,9 +10,10 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcsim_core.base import arrays, checks, doubts
+from mcsim_core.base import arrays, checks
 from mcsim_core.base.functions import evaluate
 from mcsim_core.base.seeding import Seed, generator
+from mcsim_core.base.warnings import FEWEST, FewPoints, warn
 from mcsim_core.random.sampling import probabilities
 from mcsim_core.random.uniforms import Source, uniforms
 
@@ -160,12 +164,12 @@ def _in_turn(observations: Any) -> Any:
 
 def _check_collapse(sizes: list[float], n: int) -> None:
     t = int(np.argmin(sizes))
-    if sizes[t] < min(doubts.FEWEST, 1 + n / 100):
-        doubts.warn(
+    if sizes[t] < min(FEWEST, 1 + n / 100):
+        warn(
             f"a few particles carry the result: at observation {t}, the {n:,} are worth only "
             f"{sizes[t]:.1f}, so the mean there, and the likelihood, may be far out. Use more "
             "particles, or a likelihood with heavier tails.",
-            doubts.FewPoints,
+            FewPoints,
         )
 
 

@@ -1,4 +1,7 @@
-"""The warm-up of a random walk, which fits its steps to the size and shape of the target."""
+"""The warm-up of a random walk, which fits its steps to the size and shape of the target.
+
+See chapter 7.
+"""
 
 import math
 import warnings

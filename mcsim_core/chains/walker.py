@@ -1,4 +1,4 @@
-"""The random-walk Metropolis rule, for many chains at once."""
+"""The random-walk Metropolis rule, for many chains at once (chapter 7)."""
 
 import numpy as np
 from numpy.typing import ArrayLike

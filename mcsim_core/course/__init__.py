@@ -6,16 +6,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:  # so that an editor sees the signatures
     from mcsim_core.course.claims import as_the_text_says
     from mcsim_core.course.display import show_source, table
-    from mcsim_core.course.exercises.checking import Wrong, check
+    from mcsim_core.course.exercises.checking import check
+    from mcsim_core.course.exercises.judges import Wrong
     from mcsim_core.course.exercises.own import exercise
     from mcsim_core.course.labs.controls import Choice, Play, Slider
     from mcsim_core.course.labs.lab import Lab
 
-# Names load on first use, so that the `mcsim` command starts without matplotlib or IPython.
+# Names load on first use, so that an exercise on the site starts without matplotlib.
 _HOMES = {
     "as_the_text_says": "claims",
     "check": "exercises.checking",
-    "Wrong": "exercises.checking",
+    "Wrong": "exercises.judges",
     "exercise": "exercises.own",
     "Lab": "labs.lab",
     "Slider": "labs.controls",

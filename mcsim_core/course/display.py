@@ -1,16 +1,52 @@
-"""Tables and listings, as Markdown that reads the same in Jupyter and on the site."""
+"""Showing results: in a notebook, in an exercise's box on the site, or in the terminal.
+
+Tables and listings are Markdown, which reads the same in each. IPython is used only where it is
+running already: the site does without it, and starts sooner.
+"""
 
 import ast
 import inspect
 import re
+import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any
 
-from mcsim_core.course import screen
+__all__ = ["show_source", "table", "VERDICT", "shell", "show", "redirected"]
 
-__all__ = ["show_source", "table"]
+VERDICT = "mcsim/verdict"  # in a bundle, a verdict's fields; only the site's boxes are sent them
+_receivers: list[Callable[[dict[str, Any]], None]] = []
+
+
+def shell() -> Any:
+    """Return the IPython shell that is running this code, or None."""
+    ipython = sys.modules.get("IPython")
+    return ipython.get_ipython() if ipython else None
+
+
+def show(bundle: dict[str, Any]) -> None:
+    """Show one thing, given in several forms by their MIME types."""
+    if _receivers:
+        _receivers[-1](bundle)
+    elif shell() is None:
+        print(bundle.get("text/markdown", bundle.get("text/plain", "")))
+    else:
+        from IPython.display import display
+
+        known = {kind: form for kind, form in bundle.items() if kind != VERDICT}
+        display(known, raw=True)
+
+
+@contextmanager
+def redirected(receiver: Callable[[dict[str, Any]], None]) -> Iterator[None]:
+    """Hand whatever is shown to `receiver` instead."""
+    _receivers.append(receiver)
+    try:
+        yield
+    finally:
+        _receivers.pop()
 
 
 def show_source(*objects: Any) -> None:
@@ -30,7 +66,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 
 def _show_markdown(text: str) -> None:
-    screen.show({"text/markdown": text, "text/plain": text})
+    show({"text/markdown": text, "text/plain": text})
 
 
 def _entry(value: Any) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from cycler import cycler
 from numpy.typing import ArrayLike
 
-from mcsim_core.course import screen
+from mcsim_core.course import display
 
 if TYPE_CHECKING:  # slow to import, and an exercise on the site seldom draws
     from matplotlib.axes import Axes
@@ -45,7 +45,7 @@ STYLE: Any = {
 
 def use_style() -> None:
     """Give every later figure the book's style, and print NumPy's numbers as plain numbers."""
-    if screen.shell() is not None and "inline" in mpl.get_backend():
+    if display.shell() is not None and "inline" in mpl.get_backend():
         import matplotlib.pyplot as plt
         from matplotlib_inline.backend_inline import set_matplotlib_formats
 

@@ -1,5 +1,7 @@
 """Importance sampling that learns its own density: VEGAS (Lepage, 1978).
 
+See chapter 15.
+
 The density is a product of one step function for each axis. Two things differ from Lepage's
 program. Each round moves half-way to the density that it suggests, in place of his damping. And the
 estimate uses only points drawn after the learning has stopped, so that it is unbiased.

@@ -1,4 +1,7 @@
-"""Error bars from the data alone: Efron's bootstrap, and block bootstraps for dependent series."""
+"""Error bars from the data alone: Efron's bootstrap, and block bootstraps for dependent series.
+
+See chapter 13.
+"""
 
 import math
 import warnings
@@ -10,11 +13,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from mcsim_core.base import checks, doubts
+from mcsim_core.base import checks
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.moments import Moments
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.base.statistic import of_rows, rounding
+from mcsim_core.base.warnings import warn
 from mcsim_core.estimators.series import as_series, load_series
 
 __all__ = [
@@ -135,7 +139,7 @@ def resample(
     decks = _decks(x, count, block, scheme, rng)
     replicates = np.concatenate([of_rows(statistic, deck) for deck in decks])
     if np.ptp(x) == 0:
-        doubts.warn(
+        warn(
             f"all the data equal {x[0]:g}, so every resample does, and the error bar of zero means "
             "nothing. For a share of hits, use `intervals.binomial`"
         )

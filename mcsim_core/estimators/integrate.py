@@ -1,4 +1,4 @@
-"""Integrals and volumes by sampling.
+"""Integrals and volumes by sampling (chapters 4 and 8).
 
 Every function here works in chunks, so that its memory does not grow with `n`. Those that take
 `executor` run their chunks on any `concurrent.futures.Executor`, with the same answer as without
@@ -16,12 +16,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcsim_core.base import checks, doubts, proposals
+from mcsim_core.base import checks, proposals
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.functions import Box, Function, evaluate
 from mcsim_core.base.moments import Moments
 from mcsim_core.base.parallel import run_chunks
 from mcsim_core.base.seeding import Seed, generator
+from mcsim_core.base.warnings import FewPoints, warn, warn_of_zeros
 from mcsim_core.random import qmc
 
 __all__ = ["FEW", "chunk_size", "sample_mean", "volume", "between_boxes", "importance", "quasi"]
@@ -89,7 +90,7 @@ def _uniform(box: Box, size: int, rng: np.random.Generator) -> np.ndarray:
 
 def _unless_all_zero(values: Moments) -> Moments:
     if values.is_all_zero:
-        doubts.warn_of_zeros(values.n)
+        warn_of_zeros(values.n)
     return values
 
 
@@ -232,11 +233,11 @@ def importance(
     total = Moments.merge(summaries())
     everything = math.hypot(total.scatter, math.sqrt(n) * total.mean)
     if everything and (share := (math.hypot(*largest) / everything) ** 2) > 0.5:
-        doubts.warn(
+        warn(
             f"a few scores carry the result: the largest {few} of {n:,} supply {share:.0%} of the "
             "sum of squares, so trust neither the estimate nor its error bar. Use a proposal that "
             "is closer to |f|, with heavier tails.",
-            doubts.FewPoints,
+            FewPoints,
         )
     # Near a perfect proposal the scores hardly vary, and it matters little which of them do.
     return _unless_all_zero(total).estimate(warn=False)

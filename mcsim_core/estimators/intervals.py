@@ -1,5 +1,7 @@
 """Confidence intervals for a probability or a ratio, their coverage, and the samples they need.
 
+See chapter 4.
+
 Below, `risk` is one minus the confidence level: the chance of missing that is to be allowed.
 """
 
@@ -10,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special, stats
 
-from mcsim_core.base import arrays, checks, doubts
+from mcsim_core.base import arrays, checks
 from mcsim_core.base.estimate import Estimate, wilson
 from mcsim_core.base.moments import Moments
+from mcsim_core.base.warnings import warn
 
 __all__ = ["METHODS", "binomial", "coverage", "sample_size", "ratio"]
 
@@ -167,7 +170,7 @@ def ratio(x: ArrayLike, y: ArrayLike) -> Estimate:
     if below.value == 0:
         raise ValueError("y must not have the mean zero")
     if below.agrees(0):
-        doubts.warn(
+        warn(
             f"the mean of y is {below}, which is too near zero to divide by, so trust neither the "
             "ratio nor its error bar. Take more samples."
         )

@@ -1,4 +1,4 @@
-"""A series of observations, from an array or from a reader's own file."""
+"""A series of observations, from an array or from a reader's own file (chapter 13)."""
 
 import re
 from contextlib import suppress
@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcsim_core.base import arrays, checks, doubts, numerals
+from mcsim_core.base import arrays, checks, numerals
 from mcsim_core.base.tables import Table, read_table
 from mcsim_core.base.textfiles import FilePath, fault
+from mcsim_core.base.warnings import warn
 
 __all__ = ["as_series", "load_series"]
 
@@ -55,7 +56,7 @@ def load_series(
     place = _place(table, column)
     if not isinstance(column, str) and table.header and table.is_under_title:
         cause = f"{table.names[place]!r} was taken for the heading, under a title"
-        doubts.warn(f"{fault(path, table.header.line, cause)}; pass it as column= if so")
+        warn(f"{fault(path, table.header.line, cause)}; pass it as column= if so")
 
     gaps = [row.line for row in table.rows if numerals.is_missing(row.cells[place])]
     if gaps and not drop:
@@ -74,7 +75,7 @@ def load_series(
         first = int(is_code.argmax())
         cause = f"{values[first]:g} looks like a code for a missing value"
         advice = "it was left out" if drop else f"if it is one, {_DROP}"
-        doubts.warn(f"{fault(path, rows[first].line, cause)}; {advice}")
+        warn(f"{fault(path, rows[first].line, cause)}; {advice}")
     return values[~is_code] if drop else values
 
 

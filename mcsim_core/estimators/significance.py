@@ -1,4 +1,4 @@
-"""Tests whose null distribution is simulated."""
+"""Tests whose null distribution is simulated (chapter 13)."""
 
 from collections.abc import Callable
 from typing import Any

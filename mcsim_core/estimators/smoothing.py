@@ -1,4 +1,4 @@
-"""Rejection with a soft edge, so that quasi-random points keep their advantage.
+"""Rejection with a soft edge, so that quasi-random points keep their advantage (chapter 15).
 
 The idea is Moskowitz and Caflisch's (1996), and the B-spline weight is Lei's (2003).
 """
@@ -9,12 +9,13 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcsim_core.base import arrays, checks, doubts
+from mcsim_core.base import arrays, checks
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.functions import Box, Function, evaluate
 from mcsim_core.base.moments import Moments
 from mcsim_core.base.parallel import run_chunks
 from mcsim_core.base.seeding import Seed
+from mcsim_core.base.warnings import warn_of_zeros
 from mcsim_core.random import qmc
 
 __all__ = ["weight", "smoothed_rejection", "running"]
@@ -75,7 +76,7 @@ def smoothed_rejection(
         raise ValueError(f"none of {n} candidates was kept: raise n, or lower the bound")
     Moments.merge(terms).check_carriers()
     if not scores.any():
-        doubts.warn_of_zeros(int(used.sum()))
+        warn_of_zeros(int(used.sum()))
     value = scores.sum() / weights.sum()
     # The delta method, for a ratio of two sums over the replicates.
     stderr = np.std(scores - value * weights, ddof=1) * math.sqrt(replicates) / weights.sum()

@@ -1,4 +1,4 @@
-"""Integration that gives every part of a box its share of the points.
+"""Integration that gives every part of a box its share of the points (chapters 11 and 15).
 
 `variance` offers these functions too, beside the other ways to reduce a variance.
 """
@@ -12,12 +12,13 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcsim_core.base import arrays, checks, doubts
+from mcsim_core.base import arrays, checks
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.functions import Box, Function, evaluate
 from mcsim_core.base.moments import Moments
 from mcsim_core.base.parallel import run_chunks
 from mcsim_core.base.seeding import Seed, generator
+from mcsim_core.base.warnings import warn_of_zeros
 from mcsim_core.estimators.integrate import chunk_size
 
 __all__ = ["slabs", "allocate", "stratified", "fine_antithetic", "divisions", "cell_values"]
@@ -222,7 +223,7 @@ def _check_values(values: Moments) -> None:
     """Strata cannot make up for a peak that only a few points have found, or none."""
     values.check_carriers()
     if values.is_all_zero:
-        doubts.warn_of_zeros(values.n)
+        warn_of_zeros(values.n)
 
 
 def _warn_if_blind(stderr: float, varies: bool) -> None:

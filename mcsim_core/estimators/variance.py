@@ -1,5 +1,7 @@
 """Variance reduction: the same integral, with a smaller error for the same evaluations of f.
 
+See chapter 11.
+
 `f`, `bounds` and `n` are as in `integrate.sample_mean`. The methods that divide the box are
 defined in `strata`.
 """
@@ -14,12 +16,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcsim_core.base import checks, doubts, proposals
+from mcsim_core.base import checks, proposals
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.functions import Box, Function, evaluate
 from mcsim_core.base.moments import Moments
 from mcsim_core.base.parallel import run_chunks
 from mcsim_core.base.seeding import Seed, generator
+from mcsim_core.base.warnings import FewPoints, check_carriers, warn
 from mcsim_core.estimators.integrate import FEW, chunk_size, sample_mean
 from mcsim_core.estimators.strata import fine_antithetic, slabs, stratified
 
@@ -159,14 +162,14 @@ def _ratio(sums: np.ndarray, n: int) -> Estimate:
     mean = wy / w
     effective = w * w / ww
     if effective < min(FEW, n / 2):
-        doubts.warn(
+        warn(
             f"a few weights carry the result: {n:,} points are worth only {effective:.1f}, so "
             "trust neither the estimate nor its error bar. Use a proposal closer to the density.",
-            doubts.FewPoints,
+            FewPoints,
         )
     elif wy == wwyy == 0:
-        doubts.warn(f"f had one value at all {n:,} points, so the error bar of zero means nothing")
+        warn(f"f had one value at all {n:,} points, so the error bar of zero means nothing")
     else:
-        doubts.check_carriers(n, math.sqrt(wwyy), fourths**0.25)
+        check_carriers(n, math.sqrt(wwyy), fourths**0.25)
     scatter = math.sqrt(max(wwyy - 2 * mean * wwy + mean**2 * ww, 0))
     return Estimate(mean, scatter / w, n, dof=effective - 1)

@@ -1,4 +1,7 @@
-"""The Poisson process: the times of things that happen independently of one another."""
+"""The Poisson process: the times of things that happen independently of one another.
+
+See chapter 17.
+"""
 
 import math
 

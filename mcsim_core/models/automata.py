@@ -1,4 +1,7 @@
-"""Cellular automata: Wolfram's elementary rules, Conway's Life, and a fire that percolates."""
+"""Cellular automata: Wolfram's elementary rules, Conway's Life, and a fire that percolates.
+
+See chapter 21.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike

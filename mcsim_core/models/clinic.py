@@ -1,5 +1,7 @@
 """A doctor's appointment book: a noisy simulation whose mean is known, to try optimisers on.
 
+See chapter 22.
+
 Times are in minutes. A plan is the gaps between appointments, so d gaps book d + 1 patients. They
 all come on time, and consultations are exponential. The figures are invented.
 """

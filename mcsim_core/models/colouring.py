@@ -1,4 +1,4 @@
-"""Graph colouring: give the vertices colours so that no edge joins two of the same."""
+"""Graph colouring: give the vertices colours so that no edge joins two of the same (chapter 5)."""
 
 import math
 from dataclasses import dataclass, field

@@ -1,4 +1,7 @@
-"""The temperature at one point, by random walks: Laplace's, Poisson's and the heat equation."""
+"""The temperature at one point, by random walks: Laplace's, Poisson's and the heat equation.
+
+See chapter 18.
+"""
 
 import math
 from collections.abc import Callable
@@ -8,12 +11,13 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcsim_core.base import arrays, checks, doubts
+from mcsim_core.base import arrays, checks
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.functions import Function, evaluate
 from mcsim_core.base.moments import Moments
 from mcsim_core.base.parallel import run_chunks
 from mcsim_core.base.seeding import Seed, generator
+from mcsim_core.base.warnings import warn_of_zeros
 
 __all__ = [
     "Walk",
@@ -247,5 +251,5 @@ def _mean(walk: Walk, n: int, rng: Seed, on_boundary: bool) -> Estimate:
     parts = run_chunks(lambda _, size, rng: Moments.of(walk(size, rng)), n, BATCH, rng=rng)
     scores = Moments.merge(parts)
     if scores.is_all_zero and not on_boundary:  # there the value is known exactly
-        doubts.warn_of_zeros(n, "the score")
+        warn_of_zeros(n, "the score")
     return scores.estimate()

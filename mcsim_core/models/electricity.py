@@ -1,5 +1,7 @@
 """The yearly use of electricity in the Hangzhou region, from table 6.1 of Lei's thesis (2003).
 
+See chapter 16.
+
 The thesis counts in 10 MWh. These figures are in millions of that unit, which is 10 TWh.
 """
 

@@ -1,5 +1,7 @@
 """Disjoint paths and cuts between the nodes 0 and 1, chosen to make a network's bounds tight.
 
+See chapter 12.
+
 `ends` holds each edge's two nodes, and `q` its failure probability. SciPy's graphs cannot hold two
 edges between one pair of nodes, so here each edge becomes a node, linked to its two ends.
 """

@@ -1,4 +1,7 @@
-"""The test integrals of Lei's thesis (2003), on the unit cube, with their exact values."""
+"""The test integrals of Lei's thesis (2003), on the unit cube, with their exact values.
+
+See chapter 15.
+"""
 
 import math
 from typing import NamedTuple

@@ -1,5 +1,7 @@
 """The Ising model on a square lattice whose opposite edges are joined, and its exact results.
 
+See chapter 21.
+
 `spins` holds +1 and -1. Its last two axes are the lattice, and any others count separate lattices.
 """
 

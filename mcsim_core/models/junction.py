@@ -1,4 +1,4 @@
-"""Traffic lights where two one-way streets cross, with a stage for people on foot.
+"""Traffic lights where two one-way streets cross, with a stage for people on foot (chapter 17).
 
 Times are in seconds. The figures are invented, but of a realistic size.
 """

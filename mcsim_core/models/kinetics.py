@@ -1,4 +1,4 @@
-"""Kinetic Monte Carlo: a system that jumps from state to state at random times."""
+"""Kinetic Monte Carlo: a system that jumps from state to state at random times (chapter 20)."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,7 @@
-"""The 0-1 knapsack: the most valuable choice of items whose weight is within a capacity."""
+"""The 0-1 knapsack: the most valuable choice of items whose weight is within a capacity.
+
+See chapter 5.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Functions on which optimisers are tried, each hard in its own way."""
+"""Functions on which optimisers are tried, each hard in its own way (chapters 6 and 16)."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -1,4 +1,7 @@
-"""The Monty Hall game, with any number of doors and a host who may not know where the car is."""
+"""The Monty Hall game, with any number of doors and a host who may not know where the car is.
+
+See chapter 1.
+"""
 
 import numpy as np
 

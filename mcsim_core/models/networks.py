@@ -1,4 +1,4 @@
-"""Three kinds of random network, and an infection that spreads along their links.
+"""Three kinds of random network, and an infection that spreads along their links (chapter 21).
 
 A graph is its adjacency matrix, symmetric and sparse, as `scipy.sparse.csgraph` takes it.
 """

@@ -1,4 +1,4 @@
-"""A buffer that seldom overflows, as a test of methods for rare events.
+"""A buffer that seldom overflows, as a test of methods for rare events (chapter 12).
 
 The buffer starts with one message. At each step it gains one with probability `up`, and otherwise
 loses one. We want the chance that it reaches `top` before it is empty.

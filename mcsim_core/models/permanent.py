@@ -1,4 +1,7 @@
-"""The n:m problem: the largest permanent of an n by n matrix with m ones and otherwise zeros."""
+"""The n:m problem: the largest permanent of an n by n matrix with m ones and otherwise zeros.
+
+See chapter 6.
+"""
 
 import itertools
 from functools import cache

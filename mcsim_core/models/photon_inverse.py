@@ -1,4 +1,4 @@
-"""The optical properties of a slab, from the light that leaves it."""
+"""The optical properties of a slab, from the light that leaves it (chapter 20)."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from mcsim_core.base import arrays, checks, doubts
+from mcsim_core.base import arrays, checks
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.functions import Box
 from mcsim_core.base.seeding import Seed, generator
+from mcsim_core.base.warnings import warn
 from mcsim_core.models import photons
 from mcsim_core.optimize import search
 
@@ -146,7 +147,7 @@ def fit(
             if settled := abs(step).max() < SETTLED:
                 break
     if doubt := _doubt(u, settled, chi_square, data.size):
-        doubts.warn(f"do not trust this fit: {doubt}", RuntimeWarning)
+        warn(f"do not trust this fit: {doubt}", RuntimeWarning)
 
     variances = np.diag(covariance)
     is_known = variances < 1 / 12 / 16

@@ -1,5 +1,7 @@
 """The walk of `photon_walk`, for many packets at once. It is used where nothing is compiled.
 
+See chapter 20.
+
 Each pass of the loop gives every packet one flight. The physics is the same, but the random numbers
 are used in another order, so the two walks agree within their errors and not digit for digit.
 """

@@ -1,5 +1,7 @@
 """The life of one packet of light in flat layers (Prahl et al. 1989; Wang, Jacques and Zheng 1995).
 
+See chapter 20.
+
 Depth z runs downwards from the surface. A *stack* is an array of five rows: the refractive index,
 mu_a, mu_s, g and the depth of the lower face. Its columns are the medium above, the layers, and
 the medium below. `mcsim_core.models.photons` checks the input and keeps the tallies.

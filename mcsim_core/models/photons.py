@@ -1,4 +1,7 @@
-"""A thin beam of light, falling at right angles on layers that absorb and scatter it."""
+"""A thin beam of light, falling at right angles on layers that absorb and scatter it.
+
+See chapter 20.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,12 +12,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mcsim_core.base import checks, doubts
+from mcsim_core.base import checks
 from mcsim_core.base.compiled import has_numba
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.moments import Moments
 from mcsim_core.base.parallel import run_chunks
 from mcsim_core.base.seeding import Seed, generator
+from mcsim_core.base.warnings import expecting_few_points
 from mcsim_core.models import photon_swarm, photon_walk
 
 __all__ = [
@@ -166,7 +170,7 @@ def simulate(
     return _light(tallies, stack, specular, count, bins, radius, depth)
 
 
-@doubts.expecting_few_points()
+@expecting_few_points()
 def simulate_each(
     slabs: Sequence[Layer], count: int, *, bins: int = 50, radius: float, rng: Seed = None
 ) -> list[Light]:

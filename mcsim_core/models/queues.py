@@ -1,4 +1,4 @@
-"""One line of customers before several servers, simulated from event to event."""
+"""One line of customers before several servers, simulated from event to event (chapter 17)."""
 
 import math
 import warnings

@@ -1,5 +1,7 @@
 """Small chances of failure: of a network, and of any system whose inputs are normal variates.
 
+See chapter 12.
+
 An edge of a network is ``(u, v, failure probability)``. It is undirected, its ends may have any
 hashable names, and two edges may join the same pair. Edges fail independently.
 
@@ -17,12 +19,13 @@ from numpy.typing import ArrayLike
 from scipy import linalg, sparse, special
 from scipy.sparse import csgraph
 
-from mcsim_core.base import arrays, checks, doubts
+from mcsim_core.base import arrays, checks
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.functions import Function, evaluate
 from mcsim_core.base.moments import Moments
 from mcsim_core.base.parallel import run_chunks
 from mcsim_core.base.seeding import Seed, generator
+from mcsim_core.base.warnings import FewPoints, warn
 from mcsim_core.models import flows
 
 __all__ = [
@@ -295,10 +298,10 @@ def adaptive_splitting(
     runs = [_climb(score, d, level, n, moves, step, rng) for _ in range(repeats)]
     chances = np.array([chance for chance, _ in runs])
     if chances.any() and np.std(chances / chances.mean(), ddof=1) > 1:
-        doubts.warn(
+        warn(
             "the runs differ by more than their mean, so the error bar is likely to be too small: "
             "raise n or moves, or lower step",
-            doubts.FewPoints,
+            FewPoints,
         )
     return Tail(Estimate.from_samples(chances), sum(cost for _, cost in runs))
 

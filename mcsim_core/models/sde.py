@@ -1,4 +1,4 @@
-"""Brownian motion, stochastic differential equations, and the prices of options.
+"""Brownian motion, stochastic differential equations, and the prices of options (chapter 19).
 
 Times are in years, `rate` is compounded continuously, and `sigma` is the volatility: 0.2 for 20%.
 """

@@ -1,4 +1,7 @@
-"""Two hidden states to follow: one that Kalman's filter solves exactly, and one that it cannot."""
+"""Two hidden states to follow: one that Kalman's filter solves exactly, and one that it cannot.
+
+See chapter 14.
+"""
 
 import math
 from dataclasses import dataclass

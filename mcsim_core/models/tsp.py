@@ -1,4 +1,4 @@
-"""The travelling salesman: the shortest closed tour that visits every city once."""
+"""The travelling salesman: the shortest closed tour that visits every city once (chapter 5)."""
 
 import math
 from dataclasses import dataclass, field

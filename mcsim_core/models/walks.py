@@ -1,4 +1,4 @@
-"""Linear systems solved by random walks, after von Neumann and Ulam."""
+"""Linear systems solved by random walks, after von Neumann and Ulam (chapter 18)."""
 
 import warnings
 from typing import Any

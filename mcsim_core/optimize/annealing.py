@@ -1,4 +1,7 @@
-"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983; Černý 1985), and its schedules."""
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983; Černý 1985), and its schedules.
+
+See chapter 5.
+"""
 
 import math
 from collections.abc import Callable
@@ -9,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from mcsim_core.base import arrays, checks, doubts
+from mcsim_core.base import arrays, checks
 from mcsim_core.base.optimum import Optimum
 from mcsim_core.base.seeding import Seed, generator
+from mcsim_core.base.warnings import warn
 
 __all__ = [
     "anneal",
@@ -181,7 +185,7 @@ def boltzmann(energies: ArrayLike, temperature: float) -> np.ndarray:
 def _check_unchanged(energy: Callable[[Any], float], best: Any, lowest: float) -> None:
     """Objects inside a state are not copied, so a move might have changed the best one too."""
     if not arrays.is_flat(best) and not math.isclose(now := _energy_of(energy, best), lowest):
-        doubts.warn(
+        warn(
             f"the best state had the energy {lowest:g}, and now has {now:g}. Unless the energy is "
             "noisy, neighbour has changed an object inside it: let it use copy.deepcopy(state)"
         )

@@ -1,4 +1,7 @@
-"""Strings of bits, the most significant first: the numbers that they code, and their schemata."""
+"""Strings of bits, the most significant first: the numbers that they code, and their schemata.
+
+See chapter 6.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike

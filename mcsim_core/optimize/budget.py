@@ -1,4 +1,4 @@
-"""A function to minimise, seen from the unit cube, with a limit on its evaluations."""
+"""A function to minimise, seen from the unit cube, with a limit on its evaluations (chapter 16)."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Formulas as trees, and the operations that genetic programming needs on them.
+"""Formulas as trees, and the operations that genetic programming needs on them (chapter 16).
 
 A tree is a number, the name of a variable, or a tuple of an operator and its arguments:
 ``("+", ("sin", "t"), 2.0)`` is sin(t) + 2. Trees are never changed, so they may share branches.

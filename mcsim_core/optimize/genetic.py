@@ -1,4 +1,7 @@
-"""Genetic algorithms (Holland 1975). A population is an array with one individual in each row."""
+"""Genetic algorithms (Holland 1975). A population is an array with one individual in each row.
+
+See chapter 6.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple

@@ -1,4 +1,7 @@
-"""A multilayer network, its gradient by backpropagation, and training on random batches."""
+"""A multilayer network, its gradient by backpropagation, and training on random batches.
+
+See chapter 22.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise

@@ -1,5 +1,7 @@
 """Adaptive quasi-Monte Carlo search, after Lei (2002, and the thesis of 2003).
 
+See chapter 16.
+
 The thesis maximises, and these functions minimise. A radius is a share of the box's sides.
 """
 

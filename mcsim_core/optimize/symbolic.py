@@ -1,4 +1,7 @@
-"""Genetic programming (Koza 1992) of formulas and of differential equations (Lei 2003)."""
+"""Genetic programming (Koza 1992) of formulas and of differential equations (Lei 2003).
+
+See chapter 16.
+"""
 
 import itertools
 import math

@@ -1,5 +1,7 @@
 """Searches that lay one Sobol' pattern over smaller and smaller boxes, on a fixed schedule.
 
+See chapter 16.
+
 They take the arguments of `quasi_random`. In each, `rng` only scrambles the sequence.
 """
 

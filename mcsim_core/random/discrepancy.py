@@ -1,4 +1,4 @@
-"""How evenly a set of points fills the unit cube."""
+"""How evenly a set of points fills the unit cube (chapter 8)."""
 
 import itertools
 import math

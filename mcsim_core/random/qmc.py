@@ -1,5 +1,7 @@
 """Low-discrepancy sequences (Halton's, Sobol's and Faure's), plain or scrambled, and lattices.
 
+See chapter 8.
+
 The three sequences take the same arguments, which `sobol` describes. Each coordinate is built as an
 exact whole number and divided once, so a point does not depend on which others were asked for.
 """

@@ -1,5 +1,7 @@
 """General ways to turn uniforms into another distribution: inversion, aliases and rejection.
 
+See chapter 3.
+
 Here `size` is a number or a shape, and `rng` is a seed or any object with ``.random(size)``.
 """
 

@@ -1,4 +1,4 @@
-"""Uniforms for the samplers, from a seed or from any generator, good or bad."""
+"""Uniforms for the samplers, from a seed or from any generator, good or bad (chapter 3)."""
 
 import math
 from typing import Any, Protocol, TypeAlias, runtime_checkable

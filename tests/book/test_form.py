@@ -11,8 +11,8 @@ import nbformat
 import pytest
 from helpers import CHAPTERS, ROOT, runnable
 
-from mcsim_core.course import notebooks
-from mcsim_core.course.site.pages import jupyter_anchor
+from mcsim_tools import notebooks
+from mcsim_tools.site.pages import jupyter_anchor
 
 each_chapter = pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
 

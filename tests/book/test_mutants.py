@@ -15,7 +15,7 @@ from helpers import CHAPTERS, ROOT, exercises_of
 from mcsim_core.course import check
 
 pytestmark = [
-    pytest.mark.slow,
+    pytest.mark.full,
     pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer to end loops"),
 ]
 mutants = runpy.run_path(ROOT / "tests/book/mutants.py")

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from helpers import CHAPTERS, runnable
 
-from mcsim_core.course import Lab, notebooks
+from mcsim_core.course import Lab
 from mcsim_core.course.labs.frames import choose_stops
 from mcsim_core.course.labs.painter import Painter
+from mcsim_tools import notebooks
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.full
 OTHER_SEED = 7001
 
 

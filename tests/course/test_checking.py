@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mcsim_core.course import check, screen
+from mcsim_core.course import check, display
 from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.checking import Wrong
 
@@ -39,7 +39,7 @@ def test_a_students_text_stays_text():
         raise ValueError("<img src=x>")
 
     verdict, shown = check("1.3", hostile), []
-    with screen.redirected(shown.append):
+    with display.redirected(shown.append):
         verdict.show()
     assert "&lt;img src=x&gt;" in shown[0]["text/html"]
 

@@ -6,7 +6,7 @@ from mcsim_core.course import Choice, Lab, Play, Slider
 from mcsim_core.course.labs.frames import choose_stops, write_frames
 from mcsim_core.course.labs.live import LiveLab
 from mcsim_core.course.labs.painter import Painter
-from mcsim_core.course.site.lab_html import lab_html
+from mcsim_tools.site.lab_html import lab_html
 
 
 def draw(fig, n, rng):

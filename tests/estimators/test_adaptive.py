@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from mcsim_core.base.doubts import FewPoints
+from mcsim_core.base.warnings import FewPoints
 from mcsim_core.estimators import adaptive
 from mcsim_core.models.integrands import PRODUCT, QUOTIENT
 

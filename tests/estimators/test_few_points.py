@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from mcsim_core import Estimate
-from mcsim_core.base.doubts import FewPoints
+from mcsim_core.base.warnings import FewPoints
 from mcsim_core.chains import mcmc
 from mcsim_core.estimators import integrate, variance
 from mcsim_core.models import conduction, sde

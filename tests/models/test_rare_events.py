@@ -5,7 +5,7 @@ import pytest
 from scipy import special, stats
 
 from mcsim_core import Estimate
-from mcsim_core.base.doubts import FewPoints, expecting_few_points
+from mcsim_core.base.warnings import FewPoints, expecting_few_points
 from mcsim_core.models import overflow
 from mcsim_core.models.reliability import (
     Network,

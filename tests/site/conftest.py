@@ -5,17 +5,18 @@ import pytest
 from helpers import ROOT
 from playwright.sync_api import expect, sync_playwright
 
-from mcsim_core.course.project import find_chromium
-from mcsim_core.course.site.build import build, open_server
-from mcsim_core.course.site.pdf import QUIET
+from mcsim_tools.project import find_chromium
+from mcsim_tools.site.build import build, open_server
+from mcsim_tools.site.pdf import QUIET
 
 expect.set_options(timeout=180_000)  # one setting serves every test in the process
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.is_relative_to(ROOT / "tests/site"):
-            item.add_marker(pytest.mark.slow)
+            item.add_marker(pytest.mark.full)
 
 
 @pytest.fixture(scope="module")

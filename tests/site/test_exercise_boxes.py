@@ -8,9 +8,9 @@ import pytest
 from helpers import CHAPTERS
 from playwright.sync_api import expect
 
-from mcsim_core.course import notebooks
-from mcsim_core.course.browser import runtime
-from mcsim_core.course.cli import main
+from mcsim_tools import notebooks
+from mcsim_tools.browser import runtime
+from mcsim_tools.cli import main
 
 FIRST = "book/01_monty_hall.html"
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}

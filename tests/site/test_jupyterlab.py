@@ -12,7 +12,7 @@ from urllib.request import Request, urlopen
 import pytest
 from playwright.sync_api import expect
 
-from mcsim_core.course.project import copy_course
+from mcsim_tools.project import copy_course
 
 
 @pytest.fixture

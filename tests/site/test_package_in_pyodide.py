@@ -20,7 +20,11 @@ import pytest_in_browser
 pytest_in_browser.main({folder!r})
 """
 FOLDERS = ["base", "random", "estimators", "chains", "optimize", "models"]
-LEFT_OUT = ["test_compiled.py", "test_doors.py", "test_tables.py"]  # they need numba or pandas
+LEFT_OUT = [
+    "test_compiled.py",
+    "test_array_arguments.py",
+    "test_tables.py",
+]  # they need numba or pandas
 
 
 def packed_with_pytest(files):

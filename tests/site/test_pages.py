@@ -9,7 +9,7 @@ import pytest
 from helpers import CHAPTERS, ROOT
 from playwright.sync_api import expect
 
-from mcsim_core.course import notebooks
+from mcsim_tools import notebooks
 
 FIRST = "book/01_monty_hall.html"
 PAGES = [*CHAPTERS, *sorted((ROOT / "book").rglob("*.md"))]

@@ -4,8 +4,8 @@ import pytest
 from helpers import CHAPTERS, ROOT
 from pypdf import PdfReader
 
-from mcsim_core.course.project import CourseError, find_chromium
-from mcsim_core.course.site import pdf
+from mcsim_tools.project import CourseError, find_chromium
+from mcsim_tools.site import pdf
 
 
 def test_the_book_prints_with_bookmarks_maths_and_labs(site, tmp_path, monkeypatch):

@@ -3,8 +3,8 @@
 import pytest
 from helpers import CHAPTERS, ROOT, runnable
 
-from mcsim_core.course import notebooks
-from mcsim_core.course.site import cache
+from mcsim_tools import notebooks
+from mcsim_tools.site import cache
 
 
 @pytest.fixture(params=CHAPTERS, ids=lambda path: path.stem)

@@ -5,8 +5,8 @@ from helpers import CHAPTERS
 from nbformat.v4 import new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 
-from mcsim_core.course import notebooks
-from mcsim_core.course.site.slides import deck_html
+from mcsim_tools import notebooks
+from mcsim_tools.site.slides import deck_html
 
 # The slides that have something off the screen, or words that are too small or too many.
 FAULTS = """() => [...document.querySelectorAll(".mcsim-slide")].flatMap((slide, place) => {

@@ -1,22 +1,37 @@
-"""`check`, and the register of the functions that judge answers."""
+"""`check`: it finds an exercise's judge, hands it the answer, and shows the verdict."""
 
 import functools
 import json
 import os
-import re
 import traceback
 import zlib
 from collections.abc import Callable
-from importlib import import_module, util
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from mcsim_core.base import checks
-from mcsim_core.base.doubts import expecting_few_points
 from mcsim_core.base.seeding import Seed, generator
+from mcsim_core.base.warnings import expecting_few_points
+from mcsim_core.course.exercises import own
 from mcsim_core.course.exercises.drawn import Drawn
+from mcsim_core.course.exercises.judges import (
+    CHECK_CALL,
+    DRAWN,
+    DRAWS_VARIABLE,
+    EXERCISES_VARIABLE,
+    JUDGES,
+    LATER,
+    VERDICTS_VARIABLE,
+    Judge,
+    Withheld,
+    Wrong,
+    book_exercises,
+    book_module,
+    judge,
+    withheld,
+)
 from mcsim_core.course.exercises.verdict import Verdict
 
 __all__ = [
@@ -37,24 +52,7 @@ __all__ = [
     "book_exercises",
 ]
 
-Judge: TypeAlias = Callable[[Any, np.random.Generator], str | None]
-JUDGES: dict[str, Judge] = {}
-DRAWN: dict[str, Drawn] = {}  # a lecturer's exercises with drawn numbers
-CHECK_CALL = re.compile(r"""\bcheck\(\s*["'](\d\d?\.\w+)["']""")
-# Set while a notebook is being marked:
-VERDICTS_VARIABLE = "MCSIM_VERDICTS"  # the file that verdicts go to
-EXERCISES_VARIABLE = "MCSIM_EXERCISES"  # the lecturer's exercises
-DRAWS_VARIABLE = "MCSIM_DRAWS"  # the seed of this student's numbers for each exercise, as JSON
-LATER = "Your lecturer will check this answer when you hand the worksheet in."
 _FILL_IN = "Replace each `...` with your answer, and run the cell again."
-
-
-class Wrong(Exception):
-    """A judge raises this, with what it saw and a hint, to reject an answer."""
-
-
-class Withheld(Exception):
-    """Raised in place of a judge that the lecturer has not handed out."""
 
 
 class _Unanswered(Exception):
@@ -63,19 +61,6 @@ class _Unanswered(Exception):
 
 class _Raised(Exception):
     """The student's code raised. The arguments are a description and the exception's name."""
-
-
-def judge(exercise_id: str) -> Callable[[Judge], Judge]:
-    """Register ``function(answer, rng)`` as the judge of an exercise.
-
-    It raises `Wrong` to reject the answer, and may return a remark on a right one.
-    """
-
-    def register(function: Judge) -> Judge:
-        JUDGES[exercise_id] = function
-        return function
-
-    return register
 
 
 def check(exercise_id: str, answer: Any, *, rng: Seed = None, draw: int | None = None) -> Verdict:
@@ -132,20 +117,16 @@ def find_judge(exercise_id: str, draw: int | None = None) -> Judge:
     chapter = exercise_id.partition(".")[0]
     near = book_exercises(int(chapter)) if chapter.isdecimal() else []
     if exercise_id not in JUDGES and (file := os.environ.get(EXERCISES_VARIABLE)):
-        import_module(f"{__package__}.own").load(Path(file))
+        own.load(Path(file))
     if exercise_id in DRAWN:
         return _for_draw(exercise_id, DRAWN[exercise_id], draw)
     if exercise_id in JUDGES:
         return JUDGES[exercise_id]
-    if problem := import_module(f"{__package__}.problems").PROBLEMS.get(exercise_id):
-        return _for_draw(exercise_id, problem.drawn, draw)
+    problems = book_module("problems")
+    if problems and exercise_id in problems.PROBLEMS:
+        return _for_draw(exercise_id, problems.PROBLEMS[exercise_id].drawn, draw)
     hint = f"; that chapter has {', '.join(near)}" if near else ""
     raise ValueError(f"there is no checked exercise {exercise_id!r}{hint}")
-
-
-def withheld(answer: Any, rng: Any) -> None:
-    """Stand in for a judge that the lecturer has kept back."""
-    raise Withheld(LATER)
 
 
 def _for_draw(exercise_id: str, drawn: Drawn, draw: int | None) -> Judge:
@@ -173,14 +154,6 @@ def _record(log: str, verdict: Verdict, answer: Any, raised: str) -> None:
     }
     with open(log, "a", encoding="utf-8") as file:
         print(json.dumps(line), file=file)
-
-
-def book_exercises(chapter: int) -> list[str]:
-    """Return the numbers of a chapter's checked exercises."""
-    if util.find_spec(name := f"{__package__}.ch{chapter:02}"):
-        import_module(name)
-    numbers = [number for number, decide in JUDGES.items() if decide.__module__ == name]
-    return sorted(numbers, key=lambda number: int(number.partition(".")[2]))
 
 
 def _is_blank(answer: Any) -> bool:
@@ -224,7 +197,7 @@ def _describe(error: BaseException, function: Callable[..., Any], args: tuple[An
     text = f"`{getattr(function, '__name__', 'answer')}({', '.join(shown)})` raised "
     text += f"{type(error).__name__}: {error}"
     frames = traceback.extract_tb(error.__traceback__)[1:]
-    if own := [frame for frame in frames if frame.filename == frames[0].filename]:
-        text += f"\nIn `{own[-1].name}`, line {own[-1].lineno}"
-        text += f": `{own[-1].line}`" if own[-1].line else "."
+    if theirs := [frame for frame in frames if frame.filename == frames[0].filename]:
+        text += f"\nIn `{theirs[-1].name}`, line {theirs[-1].lineno}"
+        text += f": `{theirs[-1].line}`" if theirs[-1].line else "."
     return text

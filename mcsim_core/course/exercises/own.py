@@ -14,10 +14,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mcsim_core.course.exercises import checking
-from mcsim_core.course.exercises.checking import DRAWN, JUDGES
+from mcsim_core.course.errors import CourseError
+from mcsim_core.course.exercises import judges
 from mcsim_core.course.exercises.drawn import Draw, Drawn
-from mcsim_core.course.project import CourseError
+from mcsim_core.course.exercises.judges import DRAWN, JUDGES
 
 __all__ = ["OwnExercise", "exercise", "load", "pack", "add_checks"]
 
@@ -73,9 +73,9 @@ def exercise(
         raise ValueError(
             f"an exercise's number is its chapter and a label, as '4.A', got {number!r}"
         )
-    if number in _defined or number in checking.book_exercises(int(number.partition(".")[0])):
+    if number in _defined or number in judges.book_exercises(int(number.partition(".")[0])):
         raise ValueError(f"there is an exercise {number} already: give yours another label")
-    if number not in checking.CHECK_CALL.findall(starter):
+    if number not in judges.CHECK_CALL.findall(starter):
         raise ValueError(f'the starter of exercise {number} must call check("{number}", ...)')
     title, statement, starter = (textwrap.dedent(t).strip() for t in (title, statement, starter))
 
@@ -85,7 +85,7 @@ def exercise(
         if drawn:
             _defined[number].starter_for(0)  # so that a faulty draw is reported with its line
             DRAWN[number] = drawn
-        return checking.judge(number)(function)
+        return judges.judge(number)(function)
 
     return register
 
@@ -124,12 +124,12 @@ def pack(path: Path) -> str:
 
 def add_checks(numbers: Iterable[str], packed: str = "") -> None:
     """In a worksheet, make the lecturer's exercises known to `check`."""
-    if checking.VERDICTS_VARIABLE in os.environ:
+    if judges.VERDICTS_VARIABLE in os.environ:
         return  # a mark comes from the lecturer's file, and not from the student's copy of it
     if packed:
         _run(zlib.decompress(base64.b64decode(packed)), "<the lecturer's checks>")
     else:
-        JUDGES.update(dict.fromkeys(numbers, checking.withheld))
+        JUDGES.update(dict.fromkeys(numbers, judges.withheld))
 
 
 def _run(source: bytes, filename: str) -> None:

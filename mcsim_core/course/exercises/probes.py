@@ -16,7 +16,7 @@ from scipy import stats
 
 from mcsim_core.base import arrays
 from mcsim_core.base.estimate import Estimate
-from mcsim_core.course.exercises.checking import Wrong
+from mcsim_core.course.exercises.judges import Wrong
 
 __all__ = [
     "FALSE_ALARM",

@@ -4,7 +4,7 @@ import html
 import re
 from dataclasses import dataclass, field
 
-from mcsim_core.course import screen
+from mcsim_core.course import display
 
 __all__ = ["Verdict"]
 
@@ -67,11 +67,11 @@ class Verdict:
         )
         fields = {"exercise": self.exercise, "status": self.status, "detail": self.detail}
         fields["heading"] = f"{sign} {self._heading}"
-        screen.show({"text/plain": self.message, "text/html": box, screen.VERDICT: fields})
-        if shell := screen.shell():
+        display.show({"text/plain": self.message, "text/html": box, display.VERDICT: fields})
+        if shell := display.shell():
             self._shown_in = shell.displayhook.exec_result
 
     def _ipython_display_(self) -> None:
         # A cell that ends with `check(...)` has shown its verdict already.
-        if self._shown_in is not screen.shell().displayhook.exec_result:
+        if self._shown_in is not display.shell().displayhook.exec_result:
             self.show()

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from mcsim_core.course import screen
+from mcsim_core.course import display
 from mcsim_core.course.labs.controls import Control
 from mcsim_core.course.labs.frames import FRAMES_VARIABLE, LAB_MIME, write_frames
 from mcsim_core.course.style import STYLE
@@ -84,7 +84,7 @@ class Lab:
             from mcsim_core.course.labs.live import LiveLab
 
             bundle.update(LiveLab(Painter(self)).view())
-        screen.show(bundle)
+        display.show(bundle)
 
     def _repr_png_(self) -> bytes:
         """Return the first frame, which is all that an exercise's box on the site can show."""

@@ -1,1 +1,4 @@
-"""Readers for a user's own problems. Each refuses a doubtful file, with its line and the cause."""
+"""Readers for a user's own problems. Each refuses a doubtful file, with its line and the cause.
+
+See chapter 5.
+"""

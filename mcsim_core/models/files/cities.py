@@ -1,4 +1,4 @@
-"""Cities, from a TSPLIB file or from a table of their positions."""
+"""Cities, from a TSPLIB file or from a table of their positions (chapter 5)."""
 
 import re
 from typing import NamedTuple
@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from mcsim_core.base import doubts, numerals
+from mcsim_core.base import numerals
 from mcsim_core.base.rows import is_workbook
 from mcsim_core.base.tables import Table, parse_table, read_table
 from mcsim_core.base.textfiles import FilePath, fault, read_lines
+from mcsim_core.base.warnings import warn
 from mcsim_core.models.files import tsplib
 
 __all__ = ["EARTH_RADIUS", "Cities", "read"]
@@ -83,7 +84,7 @@ def _check_positions(table: Table, columns: list[int], points: np.ndarray) -> No
     if (is_code := numerals.codes(points.ravel())).any():
         row = table.rows[int(is_code.argmax()) // 2]
         cause = f"{points.ravel()[is_code][0]:g} looks like a code for a missing value"
-        doubts.warn(f"{fault(table.path, row.line, cause)}; if it is one, delete this row")
+        warn(f"{fault(table.path, row.line, cause)}; if it is one, delete this row")
 
 
 def _great_circles(points: np.ndarray, table: Table) -> np.ndarray:

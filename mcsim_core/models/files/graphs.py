@@ -1,9 +1,9 @@
-"""Graphs, in the format of the DIMACS colouring benchmarks."""
+"""Graphs, in the format of the DIMACS colouring benchmarks (chapter 5)."""
 
 import numpy as np
 
-from mcsim_core.base import doubts
 from mcsim_core.base.textfiles import FilePath, fault, read_lines
+from mcsim_core.base.warnings import warn
 from mcsim_core.models.files.words import whole
 
 __all__ = ["MOST_VERTICES", "MOST_EDGES", "read"]
@@ -49,5 +49,5 @@ def read(path: FilePath, encoding: str | None = None) -> tuple[int, np.ndarray]:
         raise fault(path, last, f"the file has {listed} edges, and its p line says {promised}")
     if loops:  # the published file homer.col has some
         cause = "a vertex is joined to itself, which no colouring allows, so that edge is left out"
-        doubts.warn(str(fault(path, loops[0], cause)))
+        warn(str(fault(path, loops[0], cause)))
     return n, distinct

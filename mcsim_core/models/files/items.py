@@ -1,4 +1,4 @@
-"""Knapsack problems, in the format of David Pisinger's instances."""
+"""Knapsack problems, in the format of David Pisinger's instances (chapter 5)."""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""The symmetric problems of Gerhard Reinelt's TSPLIB, with its own rules for rounding."""
+"""The symmetric problems of Gerhard Reinelt's TSPLIB, with its own rules for rounding.
+
+See chapter 5.
+"""
 
 import re
 import warnings

@@ -1,4 +1,7 @@
-"""The numbers of the benchmark formats, which put spaces between them and use a decimal point."""
+"""The numbers of the benchmark formats, which put spaces between them and use a decimal point.
+
+See chapter 5.
+"""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""Samplers for particular distributions.
+"""Samplers for particular distributions (chapters 3 and 10).
 
 Here `size` is a number or a shape, and `rng` is a seed or any object with ``.random(size)``.
 """

@@ -1,4 +1,4 @@
-"""Rejection for the samplers that waste few proposals."""
+"""Rejection for the samplers that waste few proposals (chapter 10)."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""The Poisson and multinomial distributions."""
+"""The Poisson and multinomial distributions (chapter 10)."""
 
 import math
 from typing import Any

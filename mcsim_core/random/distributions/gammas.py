@@ -1,4 +1,7 @@
-"""The gamma and beta distributions, computed in logarithms so that tiny shapes do not underflow."""
+"""The gamma and beta distributions, computed in logarithms so that tiny shapes do not underflow.
+
+See chapter 10.
+"""
 
 import math
 from functools import partial

@@ -1,4 +1,4 @@
-"""The normal distribution, by several methods."""
+"""The normal distribution, by several methods (chapters 3 and 10)."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Random points. Each sampler puts the coordinates along a new last axis."""
+"""Random points. Each sampler puts the coordinates along a new last axis (chapters 3 and 10)."""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""Marsaglia and Tsang's (2000) ziggurat: rejection from a stack of layers of equal area."""
+"""Marsaglia and Tsang's (2000) ziggurat: rejection from a stack of layers of equal area.
+
+See chapter 10.
+"""
 
 import math
 from collections.abc import Callable

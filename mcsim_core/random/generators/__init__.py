@@ -1,4 +1,4 @@
-"""Pseudo-random number generators, good and bad, for study.
+"""Pseudo-random number generators, good and bad, for study (chapters 2 and 9).
 
 Each has ``.raw(n)``, its next `n` integers, and ``.random(size)``, uniforms in [0, 1). Poor
 parameters and seeds are accepted, since their failures are the lesson. For real work use

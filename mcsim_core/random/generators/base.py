@@ -1,4 +1,4 @@
-"""What all the generators share: a stream of integers, and uniforms made from it."""
+"""What all the generators share: a stream of integers, and uniforms made from it (chapter 2)."""
 
 import math
 from abc import ABC, abstractmethod

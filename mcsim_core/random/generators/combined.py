@@ -1,4 +1,4 @@
-"""Generators made of several weaker ones."""
+"""Generators made of several weaker ones (chapters 2 and 9)."""
 
 from collections.abc import Iterable
 

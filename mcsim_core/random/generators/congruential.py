@@ -1,4 +1,4 @@
-"""Linear congruential generators, and the theory of their periods and lattices."""
+"""Linear congruential generators, and the theory of their periods and lattices (chapter 2)."""
 
 import math
 from collections.abc import Iterator

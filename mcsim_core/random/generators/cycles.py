@@ -1,4 +1,4 @@
-"""Finding where a recurrence starts to repeat."""
+"""Finding where a recurrence starts to repeat (chapter 2)."""
 
 from collections.abc import Callable, Hashable
 from functools import partial

@@ -1,4 +1,4 @@
-"""The first arithmetical generators, all of which fail in instructive ways."""
+"""The first arithmetical generators, all of which fail in instructive ways (chapter 2)."""
 
 from mcsim_core.base import checks
 from mcsim_core.random.generators.base import LARGEST_MODULUS, Recurrence

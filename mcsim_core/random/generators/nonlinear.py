@@ -1,4 +1,4 @@
-"""Generators that escape the lattice by a step, or an output, that is not linear."""
+"""Generators that escape the lattice by a step, or an output, that is not linear (chapter 9)."""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""Primes and factors of numbers up to 2**64, as the test for a primitive root needs them."""
+"""Primes and factors of numbers up to 2**64, as the test for a primitive root needs them.
+
+See chapter 2.
+"""
 
 import itertools
 import math

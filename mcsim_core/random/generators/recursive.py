@@ -1,4 +1,7 @@
-"""Multiple recursive generators: each output is a linear combination of earlier ones."""
+"""Multiple recursive generators: each output is a linear combination of earlier ones.
+
+See chapter 9.
+"""
 
 from collections.abc import Iterable, Mapping
 

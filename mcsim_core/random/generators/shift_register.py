@@ -1,4 +1,4 @@
-"""The linear feedback shift register."""
+"""The linear feedback shift register (chapter 2)."""
 
 from collections.abc import Iterable
 

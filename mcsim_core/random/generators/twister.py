@@ -1,5 +1,7 @@
 """The Mersenne Twister of Matsumoto and Nishimura (1998).
 
+See chapter 2.
+
 Its 32-bit words are held in int64, and no intermediate value needs more than 53 bits.
 """
 

@@ -1,4 +1,4 @@
-"""Tests of whether numbers are independent and uniform.
+"""Tests of whether numbers are independent and uniform (chapter 9).
 
 `battery` runs them all. Each statistical test takes an array of numbers in [0, 1] and returns a
 `Result`, or raises `TooFew`. `spectral` examines an LCG's multiplier, and needs no numbers.

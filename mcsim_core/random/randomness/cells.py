@@ -1,4 +1,4 @@
-"""Tests of averages, and of how evenly numbers, pairs and longer tuples are spread."""
+"""Tests of averages, and of how evenly numbers, pairs and longer tuples are spread (chapter 9)."""
 
 import math
 

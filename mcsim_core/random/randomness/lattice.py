@@ -1,4 +1,4 @@
-"""The spectral test: the widest gap between the planes that hold an LCG's points."""
+"""The spectral test: the widest gap between the planes that hold an LCG's points (chapter 9)."""
 
 import itertools
 import math

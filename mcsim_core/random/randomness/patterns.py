@@ -1,4 +1,7 @@
-"""Tests that count patterns: runs, hands of poker, collections and repeated spacings."""
+"""Tests that count patterns: runs, hands of poker, collections and repeated spacings.
+
+See chapter 9.
+"""
 
 import math
 

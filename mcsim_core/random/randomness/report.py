@@ -1,4 +1,4 @@
-"""All the statistical tests at once."""
+"""All the statistical tests at once (chapter 9)."""
 
 import warnings
 from collections.abc import Callable, Iterator

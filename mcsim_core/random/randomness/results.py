@@ -1,4 +1,7 @@
-"""What the tests share: their input, their result, and Pearson's comparison of counts."""
+"""What the tests share: their input, their result, and Pearson's comparison of counts.
+
+See chapter 9.
+"""
 
 from dataclasses import dataclass
 

@@ -1,1 +1,0 @@
-"""The homework cycle: worksheets out, notebooks in, and a sheet of marks."""

@@ -1,0 +1,4 @@
+"""The book's judges and drawn problems, which `mcsim_core.course.check` finds by name.
+
+The module ``chNN`` holds the judges of chapter NN, and `problems` those with drawn numbers.
+"""

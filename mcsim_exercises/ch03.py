@@ -1,0 +1,214 @@
+"""Judges for chapter 3: sampling from a distribution."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from mcsim_core.course.exercises import probes
+from mcsim_core.course.exercises.judges import Wrong, judge
+
+__all__: list[str] = []
+
+
+@judge("3.1")
+def pareto_by_hand(answer: Any, rng: np.random.Generator) -> None:
+    slips = [
+        (
+            0.96**-0.5,
+            "That solves 1 - F(x) = u. It makes a valid sampler, but is not the quantile.",
+        ),
+        (1 - 0.96**-2, "You applied F instead of its inverse."),
+        ((2 / 0.96) ** (1 / 3), "You inverted the density. Integrate it first, to get F."),
+        (25, "That is the square of x."),
+    ]
+    claim = probes.number(answer)
+    in_thousands = claim / 1000 if claim >= 1000 else claim  # 5,000 is the same answer
+    hint = "Integrate the density from 1 to x, and set that equal to u."
+    probes.close(in_thousands, 5, hint, slips)
+
+
+@judge("3.2")
+def alias_by_hand(answer: Any, rng: np.random.Generator) -> str:
+    keep, alias = probes.parts(answer, "keep", "alias")
+    keep = probes.array(keep, (4,), "`keep`")
+    if isinstance(alias, list | tuple) and len(alias) == 4:  # a full column needs no alias
+        alias = [0 if whole == 1 else other for whole, other in zip(keep, alias)]
+    alias = probes.array(alias, (4,), "`alias`")
+    if not np.isin(alias, range(4)).all():
+        raise Wrong("Each alias must be one of the outcomes 0, 1, 2 and 3.")
+    if keep.min() < 0 or keep.max() > 1:
+        raise Wrong(
+            "Each entry of `keep` is a probability: a tall column must give its excess away."
+        )
+    p = np.array([0.1, 0.2, 0.3, 0.4])
+
+    def implied(keep: np.ndarray) -> np.ndarray:
+        return (keep + np.bincount(alias.astype(int), 1 - keep, 4)) / 4
+
+    hint = "Whatever a tall column gives away comes off its height, and may leave it short."
+    if np.allclose(implied(1 - keep), p):
+        hint = "`keep` is the share of a column that stays with its own outcome, not the alias's."
+    elif np.allclose(keep[:2], p[:2]):
+        hint = "Multiply the probabilities by 4 first, so that the heights average 1."
+    probes.close(implied(keep), p, hint, what="The distribution that your table gives")
+    return "Several tables are right, and yours is one of them."
+
+
+@judge("3.3")
+def lookup_by_bisection(answer: Any, rng: np.random.Generator) -> None:
+    lookup = probes.function(answer)
+    comparisons = 0
+
+    def spend(more: int) -> None:
+        nonlocal comparisons
+        comparisons += more
+        if comparisons > 100:
+            raise Wrong("That took over 100 comparisons. Does every step halve the range?")
+
+    def counted(compare: Any) -> Any:
+        def method(self: float, other: Any) -> Any:
+            spend(1)
+            return compare(self, other)
+
+        return method
+
+    def on_an_array(self: float, ufunc: np.ufunc, how: str, *inputs: Any, **options: Any) -> Any:
+        spend(max(map(np.size, inputs)))  # comparing u with a whole array looks at every entry
+        plain = [float(x) if isinstance(x, float) else x for x in inputs]
+        return getattr(ufunc, how)(*plain, **options)
+
+    methods = {
+        name: counted(getattr(float, name)) for name in ("__lt__", "__le__", "__gt__", "__ge__")
+    }
+    entry = type("float", (float,), {**methods, "__array_ufunc__": on_an_array})
+    cases = [([0.25, 0.5, 1.0], u) for u in (0.3, 0.1, 0.9)] + [([1.0], 0.5)]
+    cases += [([0.0, 0.5, 0.5, 1.0, 1.0], u) for u in (0.0, 0.5, 0.999)]
+    long = [*np.sort(rng.random(1999)).tolist(), 1.0]
+    cases += [(long, u) for u in [0.9999, *rng.random(10).tolist()]]
+    for sums, u in cases:
+        comparisons = 0
+        seen = probes.number(lookup([entry(x) for x in sums], entry(u)), "Your index")
+        if seen != np.searchsorted(sums, u, side="right"):
+            hint = "Return the first index whose sum is above u. Can your search reach both ends?"
+            if seen == np.searchsorted(sums, u, side="left"):
+                hint = "That outcome has probability zero. What if u equals a sum exactly?"
+            which = sums if len(sums) < 9 else "a long table"
+            raise Wrong(f"For {which} and u = {u:.4g} you returned {seen:g}. {hint}")
+
+
+@judge("3.4")
+def gales(answer: Any, rng: np.random.Generator) -> None:
+    x, few, more = (
+        probes.array(probes.function(answer)(n, rng), (n,), "Your sample") for n in (8000, 5, 5)
+    )
+    if np.mean(x == 20) > 0.1:
+        raise Wrong("Many of your speeds are exactly 20. Raising the low ones is not conditioning.")
+    if x.min() < 20:
+        raise Wrong(f"One of your speeds is {x.min():.3g}, and a gale is above 20.")
+    slips = [
+        (
+            stats.weibull_min(2, 20, 8).cdf,
+            "You added 20 to an ordinary wind. Only the exponential forgets where it started.",
+        ),
+        (lambda v: -np.expm1((400 - v**2) / 8), "The scale 8 has to be squared too."),
+    ]
+    hint = "Find P(V > v | V > 20), set it equal to 1 - u, and solve for v."
+    probes.distribution(x, lambda v: -np.expm1((400 - v**2) / 64), hint, slips)
+    probes.fresh(few, more)
+
+
+@judge("3.5")
+def best_bound(answer: Any, rng: np.random.Generator) -> str:
+    slips = [
+        (16 / 9, "That is the peak of p, which is the bound for a uniform proposal."),
+        (2 / 3, "That is the acceptance rate, 1/M, or else the place of the peak of p."),
+        (1 / 2, "That is where p/q is largest. How large is it there?"),
+        (4 / 3, "That is p/q at the peak of p, but the ratio is larger elsewhere."),
+        (8 / 9, "That is the ratio of the two peaks. You need the peak of the ratio."),
+    ]
+    probes.close(answer, 3 / 2, "M is the largest value of p(x) / q(x).", slips)
+    return "Two proposals in three are accepted."
+
+
+@judge("3.6")
+def fixed_rejection(answer: Any, rng: np.random.Generator) -> None:
+    n = 20_000
+    draw = probes.function(answer)
+    x = probes.array([draw(rng) for _ in range(n)], (n,), "The list of your results")
+    slips = [
+        (stats.uniform(-1, 2).cdf, "They are uniform, like the proposals. Is any x ever given up?"),
+        (stats.beta(2, 2, -1, 2).cdf, "They follow 1 - x**2: the square root has gone."),
+    ]
+    slips.append((lambda x: 2 * stats.semicircular.cdf(x) - 1, "They fill only the right half."))
+    hint = "Is each attempt a new point, both across and up, and kept only if under the curve?"
+    probes.distribution(x, stats.semicircular.cdf, hint, slips)
+    hint = "Is every value that you return one that has passed the test?"
+    what = "The share of your samples beyond ±0.9"
+    outer = 2 * stats.semicircular.sf(0.9)
+    probes.proportion(int(np.sum(abs(x) > 0.9)), n, outer, hint, what=what)
+
+
+def _signal_cdf(b: float, sign: int = -1) -> Callable[[np.ndarray], np.ndarray]:
+    """Return the CDF for exp(-b x) * (1 + sign * cos 2x): the sign -1 gives sin², and 1 cos²."""
+
+    def cdf(x: np.ndarray) -> np.ndarray:
+        wave = (b + np.exp(-b * x) * (2 * np.sin(2 * x) - b * np.cos(2 * x))) / (b**2 + 4)
+        return (-np.expm1(-b * x) / b + sign * wave) / (1 / b + sign * b / (b**2 + 4))
+
+    return cdf
+
+
+@judge("3.8")
+def rejection_from_nothing(answer: Any, rng: np.random.Generator) -> None:
+    draw = probes.function(answer)
+    for b, n in [(0.4, 6000), (1.5, 4000)]:
+        x = probes.array(draw(b, n, rng), what="Your sample").ravel()
+        if len(x) != n:
+            raise Wrong(
+                f"You returned {len(x):,} values for n = {n:,}. Go on until n are accepted."
+            )
+        if x.min() < 0:
+            raise Wrong(f"One of your values is {x.min():.3g}, and x must be positive.")
+        slips = [
+            (stats.expon(scale=1 / b).cdf, "They are exponential. Is any proposal ever given up?"),
+            (_signal_cdf(b, 1), "They follow cos² in place of sin². Is your test the right way?"),
+            (_signal_cdf(1 / b), "They decay at the rate 1/b. `rng.exponential` takes the mean."),
+            (_signal_cdf(2 * b), "They decay twice too fast. Does your test divide f by M q?"),
+        ]
+        hint = f"That was for b = {b}. Is your envelope above f for every x, however large?"
+        probes.distribution(x, _signal_cdf(b), hint, slips)
+        hint = "Can your proposal reach every x, however large?"
+        far = 1 - float(_signal_cdf(b)(np.array(5 / b)))
+        what = f"For b = {b}, the share of your values above {5 / b:.3g}"
+        probes.proportion(int(np.sum(x > 5 / b)), n, far, hint, what=what)
+    probes.fresh(draw(1.0, 5, rng), draw(1.0, 5, rng))
+
+
+@judge("3.9")
+def composed_calls(answer: Any, rng: np.random.Generator) -> None:
+    n = 20_000
+    draw = probes.function(answer)
+
+    def mixture(w: float) -> Callable[[np.ndarray], np.ndarray]:
+        return lambda x: -w * np.expm1(-x) - (1 - w) * np.expm1(-x / 10)
+
+    for w in (0.7, 0.1):
+        x = probes.array([draw(w, rng) for _ in range(n)], (n,), "The list of your results")
+        gap = -math.log(1 - w)
+        if x.min() < gap < x.max() / 10 and not np.any((gap < x) & (x < 10 * gap)):
+            raise Wrong(
+                f"For w = {w}, none of your calls lasts between {gap:.2f} and {10 * gap:.2f}. "
+                "Once u has chosen the kind of call, is it still uniform?"
+            )
+        slips = [
+            (mixture(1 - w), "The two kinds of call are the wrong way round."),
+            (
+                stats.expon(scale=w + 10 * (1 - w)).cdf,
+                "That is one exponential with the average mean. Each call is of one kind.",
+            ),
+        ]
+        hint = f"That was for w = {w}. Do you choose one kind, and then draw only from that?"
+        probes.distribution(x, mixture(w), hint, slips)

@@ -1,0 +1,103 @@
+"""Judges for chapter 14: particle filters."""
+
+from typing import Any
+
+import numpy as np
+
+from mcsim_core.course.exercises import probes
+from mcsim_core.course.exercises.judges import Wrong, judge
+from mcsim_core.models.tracking import Drift
+
+__all__: list[str] = []
+
+
+@judge("14.1")
+def effective_size(answer: Any, rng: np.random.Generator) -> None:
+    slips = [
+        (1 / 22, "Divide the weights by their sum first."),
+        (22 / 64, "That is the sum of the squared normalised weights: take one over it."),
+        (8 / 22, "The sum of the weights has to be squared too."),
+    ]
+    probes.close(answer, 64 / 22, "Use (14.4).", slips, rtol=0.005)
+
+
+@judge("14.2")
+def from_logarithms(answer: Any, rng: np.random.Generator) -> None:
+    weights = np.array([1.0, 2.0, 5.0])
+    for shift in (0, -2000, 2000):
+        with np.errstate(all="ignore"):
+            found = probes.function(answer)(np.log(weights) + shift)
+        if isinstance(found, np.ndarray) and found.dtype.kind == "f" and np.isnan(found).any():
+            flow = "underflows to zero" if shift < 0 else "overflows"
+            raise Wrong(f"For logarithms near {shift} you return nan: their exponential {flow}.")
+        slips = [(weights / 5, "The largest weight is 1, but they should sum to 1.")]
+        what = f"For the logarithms of 1, 2 and 5, plus {shift}, your result"
+        probes.close(found, weights / 8, "It should not depend on the constant.", slips, what=what)
+    for log_w in ([-3000.0, 0.0, -np.inf, 0.0], [-5000.0, -2000.0, -9000.0, -2000.0]):
+        with np.errstate(all="ignore"):
+            found = probes.function(answer)(np.array(log_w))
+        if isinstance(found, np.ndarray) and found.dtype.kind == "f" and np.isnan(found).any():
+            raise Wrong(f"For {log_w} you return nan. Which shift leaves no weight above 1?")
+        probes.close(found, [0, 0.5, 0, 0.5], "Two of them have it all.", what=f"For {log_w}, it")
+
+
+@judge("14.3")
+def systematic(answer: Any, rng: np.random.Generator) -> None:
+    weights = np.array([0.05, 0.0, 0.3, 0.17, 0.38, 0.1])
+    counts = []
+    for _ in range(2000):
+        chosen = probes.array(probes.function(answer)(weights.copy(), rng), (6,), "The result")
+        if not np.isin(chosen, range(6)).all():
+            raise Wrong(f"For six weights you return {chosen}, which are not all indices 0 to 5.")
+        counts.append(np.bincount(chosen.astype(int), minlength=6))
+    copies = np.array(counts)
+    if np.all(copies == copies[0]):
+        raise Wrong("You return the same copies every time. The points need a random offset.")
+    if np.any(np.abs(copies - 6 * weights) >= 1):
+        raise Wrong(
+            "A particle got neither its due rounded down nor its due rounded up. All the points "
+            "must share one uniform."
+        )
+    for i in (0, 2, 5):
+        due = 6 * weights[i]
+        hint = "Is the offset uniform between 0 and 1/n?"
+        what = f"The share of runs that round particle {i} up"
+        probes.proportion(np.sum(copies[:, i] > due), 2000, due % 1, hint, what=what)
+    # With these shares, one uniform gives a copy to each of the light particles, or to none.
+    for _ in range(20):
+        chosen = probes.array(answer(np.tile([1.5, 0.5], 4) / 8, rng), (8,), "For 8 shares, it")
+        if np.sum(chosen % 2) not in (0, 4):
+            raise Wrong("The copies are right one by one, but the points are not evenly spaced.")
+
+
+@judge("14.4")
+def a_filter(answer: Any, rng: np.random.Generator) -> None:
+    observations = np.array([3.0, 2.5, 6.0, 1.0, -2.0, -1.5, 2.0, 4.0])
+    exact = Drift().kalman(observations).means
+    slips = [
+        (np.append(0, exact[:-1]), "Each mean is one step late: take it after using the reading."),
+        (Drift(noise=2**0.5).kalman(observations).means, "The noise has the variance 4, not 2."),
+        (np.zeros(8), "The readings have no effect. Are the weights used?"),
+        (observations * np.arange(1, 9) / np.arange(5, 13), "Each reading is forgotten: resample."),
+    ]
+    means = probes.function(answer)(observations.copy(), 50_000, rng)
+    means = np.round(probes.array(means, (8,)), 2)
+    first = int(np.argmax(abs(means - exact) > 0.12))
+    hint = f"It first goes astray at reading {first}. " + (
+        "Does each step move the particles once, and are their weights equal after resampling?"
+        if first
+        else "Are the particles standard normal, and weighed before they have moved?"
+    )
+    probes.close(means, exact, hint, slips, atol=0.12)
+
+    long = np.tile([0.0, 1, 2, 1], 25)
+    runs = [probes.array(answer(long.copy(), n, rng), (100,)) for n in (3000, 10, 10)]
+    errors = [np.sqrt(np.mean((run - Drift().kalman(long).means)[50:] ** 2)) for run in runs]
+    if errors[0] > 0.12:
+        raise Wrong(
+            f"After 50 readings your means are typically {errors[0]:.2f} out, with 3,000 "
+            "particles. Do a few of them hold all the weight? Resample."
+        )
+    probes.fresh(runs[1], runs[2])
+    if errors[1] < 0.1:
+        raise Wrong("With 10 particles your means are too good to be true. Do you use n of them?")

@@ -1,0 +1,128 @@
+"""Judges for chapter 22: neural networks."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from mcsim_core.course.exercises import probes
+from mcsim_core.course.exercises.judges import Wrong, judge
+from mcsim_core.optimize import neural
+
+__all__: list[str] = []
+
+
+@judge("22.1")
+def two_steps(answer: Any, rng: np.random.Generator) -> None:
+    point, limit = probes.parts(answer, "after_two", "limit")
+    slips = [
+        ((1.6, 0.6), "That is the point after one step."),
+        ((2.88, 9.72), "You have gone uphill: subtract the gradient."),
+        ((1.2, -1.8), "Work out the gradient afresh at the new point."),
+        ((1.62, 1.08), "The derivative of w² is 2w."),
+    ]
+    probes.close(point, (1.28, 0.12), "The gradient is (2w₁, 8w₂).", slips, what="Your point")
+    advice = [
+        (1, "That is the limit for w₁. Both weights must converge."),
+        (0.125, "There w₂ begins to overshoot, but it still converges."),
+    ]
+    hint = "By what factor does a step multiply each weight?"
+    probes.close(limit, 0.25, hint, advice, what="Your limit")
+
+
+@judge("22.2")
+def logistic_unit(answer: Any, rng: np.random.Generator) -> None:
+    for n, d in [(7, 3), (4, 5)]:
+        w = rng.normal(0, 0.5, d)
+        x = rng.normal(size=(n, d))
+        y = rng.random(n)
+        out = special.expit(x @ w)
+        right = x.T @ ((out - y) * out * (1 - out))
+        slips = [
+            (x.T @ (out - y), "The chain rule also passes through the logistic function."),
+            (x.T @ ((out - y) * (1 - out**2)), "That factor is the derivative of tanh."),
+            (-right, "That points downhill, and a gradient points uphill."),
+            (right / n, "This loss is a sum, not a mean."),
+        ]
+        hint = "Compare it with finite differences of the loss."
+        result = probes.function(answer)(w.copy(), x.copy(), y.copy())
+        probes.close(result, right, hint, slips, rtol=1e-4, atol=1e-6, what="Your gradient")
+
+
+@judge("22.3")
+def same_temperature(answer: Any, rng: np.random.Generator) -> None:
+    slips = [
+        (0.4, "That keeps η/B fixed, which is the rule for small rates. Keep the 2 − η too."),
+        (0.2, "The variance of a batch's mean falls as 1/B, not as its square root."),
+        (0.025, "A larger batch is less noisy, so it allows a larger rate."),
+    ]
+    probes.close(answer, 8 / 23, "Equate the variances that (22.5) gives.", slips, rtol=0.01)
+
+
+@judge("22.4")
+def deal(answer: Any, rng: np.random.Generator) -> None:
+    def dealt(n: int, size: int) -> list[np.ndarray]:
+        result = probes.function(answer)(n, size, rng)
+        if isinstance(result, str | dict) or not np.iterable(result):
+            raise Wrong("Return a list of batches, each an array of indices.")
+        batches = [probes.array(batch, what="A batch") for batch in result]
+        if not batches or any(batch.ndim != 1 for batch in batches):
+            raise Wrong("Return a list of batches, each a 1-d array of indices.")
+        used = np.concatenate(batches)
+        if len(np.unique(used)) < len(used):
+            raise Wrong("An example came twice in one epoch: draw without replacement.")
+        if sorted(used) != list(range(n)):
+            raise Wrong(
+                f"Your batches hold {len(used)} indices, and should hold each of 0 to {n - 1}. "
+                "Did you keep those left over?"
+            )
+        if any(len(batch) != size for batch in batches[:-1]) or not 0 < len(batches[-1]) <= size:
+            raise Wrong(f"Each batch should hold {size} examples, and the last from 1 to {size}.")
+        return batches
+
+    dealt(40, 8)
+    dealt(43, 8)
+    firsts = [dealt(6, 2)[0] for _ in range(600)]
+    hint = "Shuffle the examples themselves, and afresh at each call."
+    what = "With 6 examples in pairs, the share of first batches that hold"
+    for members, p in [({0}, 1 / 3), ({5}, 1 / 3), ({0, 1}, 1 / 15)]:
+        hits = sum(members <= set(batch) for batch in firsts)
+        probes.proportion(hits, len(firsts), p, hint, what=f"{what} {members}")
+
+
+@judge("22.6")
+def descend(answer: Any, rng: np.random.Generator) -> None:
+    for units, sizes, rate in [(3, [1], 0.1), (2, [4], 0.3), (4, [3, 5, 2], 0.2)]:
+        start = rng.uniform(0.3, 1, (3, units)) * rng.choice([-1, 1], (3, units))
+        x = rng.uniform(-1.5, 1.5, 9)
+        y = rng.uniform(4, 5, 9)  # beyond any first output, so that no gradient vanishes
+        batches = [rng.permutation(9)[:size] for size in sizes]
+        result = probes.function(answer)(*start.copy(), x.copy(), y.copy(), list(batches), rate)
+        seen = probes.parts(result, "a", "b", "c")
+        right = _descended(start, x, y, batches, [rate] * len(sizes))
+        uphill = _descended(start, x, y, batches, [-rate] * len(sizes))
+        summed = _descended(start, x, y, batches, [rate * size for size in sizes])
+        hints = [
+            "The derivative for a is that for b, times x.",
+            "Does the error go back through the old c, and through the derivative of tanh?",
+            "The derivative for c is the error times the unit's output.",
+        ]
+        for k in (2, 1, 0):  # in the order in which the error travels
+            slips = [
+                (uphill[k], "You have gone uphill: subtract the gradient."),
+                (summed[k], "That is the sum over a batch. Take the mean."),
+            ]
+            hint = hints[k] if len(sizes) == 1 else "Does each batch start from the new weights?"
+            what = f"With {units} units and batches of {sizes}, your {'abc'[k]}"
+            probes.close(seen[k], right[k], hint, slips, rtol=1e-4, atol=1e-5, what=what)
+
+
+def _descended(
+    start: np.ndarray, x: np.ndarray, y: np.ndarray, batches: list[np.ndarray], rates: list[float]
+) -> np.ndarray:
+    """Return the rows a, b and c after training, by the package's network with no last bias."""
+    weights = start.ravel()
+    for batch, rate in zip(batches, rates, strict=True):
+        net = neural.Network([1, start.shape[1], 1], [*weights, 0])
+        weights = weights - rate * neural.gradient(net, x[batch], y[batch])[:-1]
+    return weights.reshape(start.shape)

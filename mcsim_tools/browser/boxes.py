@@ -1,0 +1,160 @@
+"""The HTML that a page's exercises need. `static/exercises.js` brings it to life."""
+
+import html
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from mcsim_exercises.problems import PROBLEMS
+from mcsim_tools import project
+from mcsim_tools.browser import lite
+from mcsim_tools.chapter_format import code_cells, tags
+from mcsim_tools.exercise_cells import Exercise, exercises_of
+from mcsim_tools.homework.worksheets import worksheet
+
+__all__ = [
+    "PROGRESS_MARKER",
+    "PRACTICE_DRAWS",
+    "Exercise",
+    "exercises_of",
+    "add_boxes",
+    "progress_html",
+]
+
+PROGRESS_MARKER = "<!-- the reader's progress -->"
+PRACTICE_DRAWS = 40
+_PRACTICE = """\
+## Practice with your own numbers
+
+These problems have no solution to read. *Another draw* gives you new numbers, and your lecturer \
+may set them with numbers that are yours alone."""
+
+
+def add_boxes(notebook: NotebookNode, chapter: Path, root: str, deck: str = "") -> None:
+    """Give a chapter's page its links to JupyterLite and its deck, and its exercises' boxes."""
+    draws = _add_practice(notebook, chapter)
+    exercises = exercises_of(notebook)
+    for exercise in reversed(exercises):
+        box = _box(exercise, draws.get(exercise.number, []))
+        notebook.cells.insert(exercise.place + 1, new_markdown_cell(box))
+    if exercises and code_cells(notebook):
+        first = next(k for k, cell in enumerate(notebook.cells) if "exercise" in tags(cell))
+        notebook.cells.insert(first, new_markdown_cell(_work_bar(chapter, root)))
+    link = _link("mcsim-notebook", root, chapter.name, "Run this chapter in your browser")
+    if deck:
+        link += f' <a class="mcsim-deck" href="{_text(deck)}">Slides</a>'
+    _put_under_title(notebook, f'<p class="mcsim-open">{link}</p>')
+
+
+def progress_html(chapters: Mapping[str, NotebookNode]) -> str:
+    """Return a list of the chapters, given by their addresses, for the script to add ticks to."""
+    items = []
+    for address, notebook in chapters.items():
+        if numbers := [e.number for e in exercises_of(notebook) if e.is_checked]:
+            title = notebook.cells[0].source.partition("\n")[0].lstrip("# ")
+            items.append(
+                f'<li data-exercises="{_text(" ".join(numbers))}">'
+                f'<a href="{_text(address)}#exercises">{_text(title)}</a>'
+                f'<progress max="{len(numbers)}" value="0" aria-label="Solved"></progress>'
+                f"<span>0 of {len(numbers)}</span></li>"
+            )
+    return f'<ul class="mcsim-progress">{"".join(items)}</ul>'
+
+
+def _put_under_title(notebook: NotebookNode, paragraph: str) -> None:
+    """Put a paragraph after the title's line, or after the first cell if that has no title."""
+    for cell in notebook.cells[:1]:
+        if cell.cell_type == "markdown" and cell.source.startswith("# "):
+            title, _, opening = cell.source.partition("\n")
+            cell.source = f"{title}\n\n{paragraph}\n\n{opening}"
+            return
+    notebook.cells.insert(1, new_markdown_cell(paragraph))
+
+
+def _add_practice(notebook: NotebookNode, chapter: Path) -> dict[str, list[str]]:
+    """Put the book's drawn problems after a chapter's exercises. Return some starters for each."""
+    numbers = [exercise.number for exercise in exercises_of(notebook)]
+    if not numbers or not (project.packaged_course() / "book" / chapter.name).is_file():
+        return {}
+    cells = [new_markdown_cell(_PRACTICE)]
+    draws = {}
+    for number, problem in PROBLEMS.items():
+        if number.startswith(f"{int(chapter.name[:2])}.") and number not in numbers:
+            draws[number] = [problem.starter_for(seed) for seed in range(1, PRACTICE_DRAWS + 1)]
+            statement = f"### Exercise {number}: {problem.title}\n\n{problem.statement}"
+            cells.append(new_markdown_cell(statement, metadata={"tags": ["exercise"]}))
+            cells.append(new_code_cell(draws[number][0], metadata={"tags": ["starter"]}))
+    is_end = [cell.source.startswith("## Further reading") for cell in notebook.cells]
+    place = is_end.index(True) if any(is_end) else len(is_end)
+    notebook.cells[place:place] = cells if draws else []
+    return draws
+
+
+def _box(exercise: Exercise, draws: list[str]) -> str:
+    number = _text(exercise.number)
+    hint = (
+        "" if exercise.is_checked else "This exercise has no judge, so Check just runs your code."
+    )
+    buttons = "".join(
+        f'<button type="button" class="mcsim-{name.lower()}"{state}>{name}</button>'
+        for name, state in [
+            ("Check", ""),
+            ("Stop", " disabled"),
+            ("Reset", ""),
+            ("Undo", " hidden"),
+        ]
+    )
+    if draws:
+        buttons += (
+            f'<button type="button" class="mcsim-draw" data-draws="{_text(json.dumps(draws))}">'
+            "Another draw</button>"
+        )
+    return (
+        f'<div class="mcsim-exercise tex2jax_ignore mathjax_ignore" data-exercise="{number}" '
+        f'data-starter="{_text(exercise.starter)}">'
+        f'<textarea aria-label="Your code for exercise {number}" placeholder="{hint}" wrap="off" '
+        'spellcheck="false" autocapitalize="off" autocorrect="off" autocomplete="off">'
+        f"{_text(exercise.starter)}</textarea>"
+        f'<div class="mcsim-buttons">{buttons}'
+        '<button type="button" class="mcsim-dedent" aria-label="Indent less">⇤</button>'
+        '<button type="button" class="mcsim-indent" aria-label="Indent more">⇥</button>'
+        '<span class="mcsim-tick" hidden>✓ Solved</span></div>'
+        '<p class="mcsim-keys">Tab indents; Esc and then Tab moves on; Shift+Enter checks.</p>'
+        '<p class="mcsim-unsaved" role="alert" hidden>This browser is not saving your work. '
+        "Use <em>Download my work</em> before you leave the page.</p>"
+        '<p class="mcsim-status" role="status"></p>'
+        '<progress hidden aria-label="Python\'s download"></progress>'
+        '<div class="mcsim-output" aria-live="polite"></div></div>'
+    )
+
+
+def _work_bar(chapter: Path, root: str) -> str:
+    sheet = worksheet(chapter)
+    places = {}
+    for exercise in exercises_of(sheet):  # an exercise with no starter has an empty cell after it
+        places[exercise.number] = exercise.place + (not exercise.starter)
+    for place, cell in enumerate(sheet.cells):
+        cell.id = f"cell-{place}"  # in place of a random one, so that the page does not change
+    work = {"file": chapter.name, "worksheet": sheet, "places": places}
+    link = _link("mcsim-worksheet", root, f"worksheets/{chapter.name}", "Open as a worksheet")
+    return (
+        f'<div class="mcsim-work" data-work="{_text(json.dumps(work))}" '
+        f'data-setup="{_text(code_cells(sheet)[1].source)}">'
+        "<p>You can work the exercises here. Each box runs on its own, after the chapter's first "
+        "code cell, and your work is kept in this browser.</p>"
+        '<div class="mcsim-buttons">'
+        '<label>Your name <input type="text" autocomplete="name"></label>'
+        f'<button type="button">Download my work</button>{link}</div></div>'
+    )
+
+
+def _link(kind: str, root: str, path: str, words: str) -> str:
+    return f'<a class="{kind}" href="{_text(root + lite.address(path))}">{words}</a>'
+
+
+def _text(text: str) -> str:
+    """Escape text, and keep it on one line: in Markdown a blank line would end the HTML."""
+    return html.escape(text).replace("\n", "&#10;")

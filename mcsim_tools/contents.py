@@ -1,0 +1,60 @@
+"""A course's own settings: the pages that `_toc.yml` lists, and the title in `_config.yml`."""
+
+from pathlib import Path
+from typing import Any
+
+from mcsim_core.course.errors import CourseError
+
+__all__ = ["BOOK_TITLE", "documents", "title"]
+
+BOOK_TITLE = "Computer Simulation: an interactive course"
+_SUFFIXES = (".ipynb", ".md", ".rst")
+
+
+def documents(course: Path) -> list[str]:
+    """Return the pages in the table of contents, in order, as in ``book/01_monty_hall``."""
+    # Imported here, since `mcsim init` works without the site's libraries.
+    from sphinx_external_toc.parsing import MalformedError, parse_toc_data
+
+    try:
+        site_map = parse_toc_data(_read(course / "_toc.yml"))
+    except (MalformedError, TypeError, ValueError) as error:
+        raise CourseError(f"_toc.yml is not a table of contents: {error}") from None
+    return list(dict.fromkeys(_listed(course, site_map, site_map.root.docname)))
+
+
+def title(course: Path) -> str:
+    """Return the book's title."""
+    file = course / "_config.yml"
+    return str(_read(file).get("title") or BOOK_TITLE) if file.is_file() else BOOK_TITLE
+
+
+def _listed(course: Path, site_map: Any, name: str) -> list[str]:
+    """Return a page, and then those below it."""
+    from sphinx_external_toc.api import FileItem, GlobItem
+
+    pages = [_without_suffix(name)]
+    for subtree in site_map[name].subtrees:
+        for item in subtree.items:
+            if isinstance(item, FileItem):
+                pages += _listed(course, site_map, item)
+            elif isinstance(item, GlobItem):
+                files = [file for suffix in _SUFFIXES for file in course.glob(item + suffix)]
+                pages += sorted(_without_suffix(f.relative_to(course).as_posix()) for f in files)
+    return pages
+
+
+def _without_suffix(name: str) -> str:
+    return name.rpartition(".")[0] if name.endswith(_SUFFIXES) else name
+
+
+def _read(file: Path) -> dict[str, Any]:
+    import yaml
+
+    try:
+        settings = yaml.safe_load(file.read_bytes()) or {}
+    except yaml.YAMLError as error:
+        raise CourseError(f"{file.name} is not valid YAML: {error}") from None
+    if not isinstance(settings, dict):
+        raise CourseError(f"{file.name} must hold settings of the form `name: value`")
+    return settings

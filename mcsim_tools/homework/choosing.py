@@ -1,0 +1,77 @@
+"""From a lecturer's list of chapters and exercises to the contents of a worksheet."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from mcsim_core.course.errors import CourseError
+from mcsim_core.course.exercises.own import OwnExercise
+from mcsim_exercises.problems import PROBLEMS
+from mcsim_tools import exercise_cells, notebooks, project
+
+__all__ = ["Task", "choose", "names_exercises", "tasks_of"]
+_EXERCISE = re.compile(r"(\d\d?)\.(?!ipynb$)\w+")
+_LINK_INTO_THE_BOOK = re.compile(r"\[([^\]]+)\]\((?:[\w/.]+\.(?:ipynb|md))?(?:#[^)]*)?\)")
+
+
+@dataclass(frozen=True)
+class Task:
+    """An exercise as it is set. `setup` is the first code cell of its chapter."""
+
+    number: str
+    statement: str
+    setup: str
+    starter: str = ""
+    declared: OwnExercise | None = None  # unless it comes from a chapter's cells
+    points: float | None = None
+
+
+def names_exercises(wanted: Sequence[str]) -> bool:
+    """Say whether a list has more in it than whole chapters."""
+    return any("=" in item or _EXERCISE.fullmatch(item) for item in wanted)
+
+
+def tasks_of(chapter: Path, declared: Sequence[OwnExercise] = ()) -> list[Task]:
+    """Return a chapter's own exercises, and then the `declared` ones."""
+    source = notebooks.read(chapter)
+    setup = notebooks.code_cells(source)[0].source
+    tasks = []
+    for exercise in exercise_cells.parse(source.cells)[1:]:
+        statement = _LINK_INTO_THE_BOOK.sub(r"\1", exercise.statement)
+        tasks.append(Task(exercise.number, statement, setup, exercise.starter))
+    for e in declared:
+        statement = f"### Exercise {e.number}: {e.title}\n\n{e.statement}"
+        tasks.append(Task(e.number, statement, setup, e.starter, e))
+    return tasks
+
+
+def declared_for(chapter: Path, extra: Sequence[OwnExercise], drawn: bool) -> list[OwnExercise]:
+    """Return the lecturer's exercises for a chapter, after the book's drawn ones if wanted."""
+    declared = {**(PROBLEMS if drawn else {}), **{e.number: e for e in extra}}
+    return [e for e in declared.values() if e.number.startswith(f"{int(chapter.name[:2])}.")]
+
+
+def choose(
+    course: Path, wanted: Sequence[str], extra: Sequence[OwnExercise], drawn: bool
+) -> list[Task]:
+    """Return the tasks that a list such as ``["3.1", "3.4=2", "4"]`` names, in its order.
+
+    A whole chapter includes the book's drawn problems only if `drawn` is set.
+    """
+    chosen: dict[str, Task] = {}
+    for item in wanted:
+        name, has_points, text = item.partition("=")
+        if has_points and not re.fullmatch(r"\d{1,4}(\.\d{1,3})?", text):
+            raise CourseError(f"{item}: points are a number, as in {name}=2 or {name}=1.5")
+        single = _EXERCISE.fullmatch(name)
+        chapter = project.chapters(course, [single[1] if single else name], unlisted=True)[0]
+        tasks = tasks_of(chapter, declared_for(chapter, extra, drawn or bool(single)))
+        found = [task for task in tasks if task.number and (not single or task.number == name)]
+        if not found:
+            known = ", ".join(task.number for task in tasks if task.number)
+            raise CourseError(f"there is no exercise {name}: that chapter has {known or 'none'}")
+        for task in found:
+            if has_points or task.number not in chosen:
+                chosen[task.number] = replace(task, points=float(text) if has_points else None)
+    return list(chosen.values())

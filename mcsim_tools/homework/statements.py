@@ -1,0 +1,73 @@
+"""A notebook's code as single statements, so that one which fails need not take others with it."""
+
+import ast
+import re
+import threading
+import warnings
+from dataclasses import dataclass
+
+from IPython.core.inputtransformer2 import TransformerManager
+
+from mcsim_core.course.exercises.judges import CHECK_CALL
+
+__all__ = ["Statement", "split"]
+_IMPORTS_CHECK = re.compile(r"(?m)^from mcsim_core\.course import (\([^)]*|.*)\bcheck\b")
+_INSTALLERS = r"(?:pip3?|conda|mamba|micromamba|uv|apt|apt-get|piplite|micropip)"
+_INSTALLS = re.compile(rf"\b{_INSTALLERS}\b.{{0,60}}?\b(?:un)?install\b")
+_BARE_INSTALL = re.compile(rf"(?m)^([ \t]*)({_INSTALLERS} +(?:un)?install\b)")
+_WRAPPER = re.compile(r"\A\s*%%(?:capture|time)\b.*")  # these run the rest of the cell as it is
+_PARSING = threading.Lock()  # the filter of warnings is shared between threads
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """One statement, and the words that tell a person where it is."""
+
+    source: str
+    place: str
+
+    @property
+    def checks(self) -> list[str]:
+        """The exercises that it calls `check` on."""
+        return CHECK_CALL.findall(self.source)
+
+    @property
+    def only_checks(self) -> bool:
+        """Whether nothing that follows can depend on it."""
+        return CHECK_CALL.match(self.source) is not None
+
+
+def split(code: list[str]) -> list[Statement]:
+    """Return the cells' statements, with the cell of imports first and nothing that installs."""
+    cells = list(enumerate(code, 1))
+    first = next((cell for cell in cells if _IMPORTS_CHECK.search(cell[1])), None)
+    cells.sort(key=lambda cell: cell != first)
+    return [Statement(s, f"code cell {number}") for number, cell in cells for s in _sources(cell)]
+
+
+def _sources(cell: str) -> list[str]:
+    cell = _BARE_INSTALL.sub(r"\1!\2", _WRAPPER.sub("", cell))
+    try:
+        with _PARSING, warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            tree = ast.parse(TransformerManager().transform_cell(cell))
+        body = _WithoutInstalls().visit(tree).body
+        return [ast.unparse(node) for statement in body for node in _one_by_one(statement)]
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return [cell]  # the kernel will say what is wrong with it
+
+
+def _one_by_one(statement: ast.stmt) -> list[ast.stmt]:
+    if isinstance(statement, ast.Import):
+        return [ast.Import([name]) for name in statement.names]
+    if isinstance(statement, ast.ImportFrom):
+        return [ast.ImportFrom(statement.module, [n], statement.level) for n in statement.names]
+    return [statement]
+
+
+class _WithoutInstalls(ast.NodeTransformer):
+    def visit_Expr(self, node: ast.Expr | ast.Assign) -> ast.stmt:
+        is_call = isinstance(node.value, ast.Call | ast.Await)
+        return ast.Pass() if is_call and _INSTALLS.search(ast.unparse(node)) else node
+
+    visit_Assign = visit_Expr

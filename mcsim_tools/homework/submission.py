@@ -1,0 +1,115 @@
+"""A handed-in notebook, read without running it and without trusting its form."""
+
+import json
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from nbformat import NotebookNode
+
+from mcsim_core.course.exercises.judges import CHECK_CALL
+from mcsim_tools import exercise_cells
+
+__all__ = ["SubmittedNotebook", "Submission", "is_notebook", "read_submission"]
+MOST_BYTES = 200_000_000
+WRITTEN_MARK = "**Your answer in words:**"
+_VALUE = r"""[ \t]*=[ \t]*(?:(['"]{3}|['"])((?:\\.|[^\\\n])*?)\1|([^#\n]*))"""
+_TITLE = re.compile(r"(?m)^# Worksheet (.*\S)")
+_CHAPTER_TITLE = re.compile(r"\s*# \d\d?\. ")
+_BOOKS_OWN = ("# Solution\n", "# What the text says", "with as_the_text_says():")
+
+
+@dataclass
+class SubmittedNotebook:
+    """The parts of a notebook that marking needs: never its outputs or its kernel."""
+
+    student: str = ""
+    code: list[str] = field(default_factory=list)
+    checked: set[str] = field(default_factory=set)  # the exercises that it calls `check` on
+    chapters: set[int] = field(default_factory=set)
+    fault: str = ""
+    number: str = ""  # the student's
+    title: str = ""  # the worksheet's
+    is_chapter: bool = False
+    headings: dict[str, str] = field(default_factory=dict)
+    work: dict[str, str] = field(default_factory=dict)  # each exercise's code
+    written: dict[str, str] = field(default_factory=dict)  # each exercise's answer in words
+
+
+Submission = SubmittedNotebook  # its name in version 0.2
+
+
+def is_notebook(path: Path) -> bool:
+    """Say whether a file is a notebook, whatever its name."""
+    try:
+        with path.open("rb") as file:
+            opening = file.read(256).lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n")
+    except OSError:
+        return False
+    return opening.startswith(b"{") and not read_submission(path).fault
+
+
+def read_submission(path: Path) -> SubmittedNotebook:
+    """Read a notebook. If that cannot be done, the result's `fault` says why."""
+    try:
+        if path.stat().st_size > MOST_BYTES:
+            return SubmittedNotebook(fault=f"the file is over {MOST_BYTES // 10**6} MB")
+        cells = [_cell(cell) for cell in json.loads(path.read_bytes())["cells"]]
+    except OSError as error:
+        return SubmittedNotebook(fault=f"the file cannot be read: {error.strerror}")
+    except (ValueError, RecursionError) as error:
+        return SubmittedNotebook(fault=f"the file is not valid JSON: {error}")
+    except (KeyError, TypeError, AttributeError):
+        return SubmittedNotebook(fault="the file is JSON, but not a notebook")
+
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    found = SubmittedNotebook()
+    found.title = title[1] if (title := _TITLE.search(prose)) else ""
+    found.is_chapter = not title and bool(_CHAPTER_TITLE.match(prose))
+    for cell in cells:
+        if found.is_chapter and cell.is_the_books:
+            cell.source = ""  # the cells keep their numbers, for the remarks
+    found.code = [cell.source for cell in cells if cell.cell_type == "code"]
+    code = "\n".join(found.code)
+    found.student = _typed("STUDENT_NAME", code)
+    found.number = _typed("STUDENT_NUMBER", code)
+    found.checked = set(CHECK_CALL.findall(code))
+    _sort_by_exercise(cells, found)
+    found.chapters = {int(number.partition(".")[0]) for number in [*found.checked, *found.headings]}
+    return found
+
+
+def _cell(cell: Any) -> NotebookNode:
+    """Return a cell's kind and text, and whether it is one of the book's solutions or claims."""
+    text = "".join(cell.get("source", "")).encode(errors="replace").decode()
+    metadata = cell.get("metadata")
+    tags = str(metadata.get("tags")) if isinstance(metadata, dict) else ""
+    is_the_books = "'solution'" in tags or "'claim'" in tags or text.startswith(_BOOKS_OWN)
+    source = text.replace("\r\n", "\n")
+    return NotebookNode(cell_type=cell["cell_type"], source=source, is_the_books=is_the_books)
+
+
+def _typed(variable: str, code: str) -> str:
+    """Return a variable's text, even without its quotation marks, or inside curly ones."""
+    matches = re.finditer(rf"(?m)^[ \t]*{variable}{_VALUE}", code)
+    texts = [(match[2] or match[3] or "").strip(" \t\r“”‘’\"'") for match in matches]
+    return re.sub(r"""\\(['"\\])""", r"\1", next(filter(None, reversed(texts)), ""))
+
+
+def _sort_by_exercise(cells: list[NotebookNode], found: SubmittedNotebook) -> None:
+    """Give each cell to the exercise that it checks, or else to the one that it stands under."""
+    for exercise in exercise_cells.parse(cells, use_tags=False):
+        if exercise.number:
+            found.headings[exercise.number] = exercise.heading
+        paragraphs = []
+        for cell in exercise.cells:
+            if cell.cell_type != "code":
+                paragraphs.append(cell.source.replace(WRITTEN_MARK, "").strip())
+                continue
+            checked = set(CHECK_CALL.findall(cell.source))
+            number = checked.pop() if len(checked) == 1 else exercise.number
+            if number:
+                found.work[number] = f"{found.work.get(number, '')}\n{cell.source}".strip()
+        if exercise.number and any(paragraphs) and not found.is_chapter:
+            found.written[exercise.number] = "\n\n".join(filter(None, paragraphs))

@@ -1,0 +1,192 @@
+"""The Sphinx extension: it runs the chapters, and puts their results into the pages."""
+
+import glob
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from docutils import nodes
+from markupsafe import escape
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
+from sphinx.errors import ConfigError
+
+from mcsim_core import __version__
+from mcsim_tools import contents, notebooks, project
+from mcsim_tools.browser import boxes, publishing
+from mcsim_tools.site import cache, files, links, names, pages, reference, slides
+
+__all__ = ["ALREADY_RUN", "PENDING", "setup"]
+
+ALREADY_RUN = "MCSIM_ALREADY_RUN"  # set by `mcsim build`, which runs the chapters itself
+PENDING = "MCSIM_PENDING"  # set by `mcsim serve`, to the chapters that it has still to run
+_STATIC = Path(__file__).parent / "static"
+_SHORT_TITLE = contents.BOOK_TITLE.partition(":")[0]
+_WHEEL_MARKER = "<!-- the wheel -->"
+_BORROWED_LAB = re.compile(r"<!-- lab (\d+) of (\w+) -->")
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    """Register the extension."""
+    app.setup_extension("sphinx.ext.autodoc")
+    app.setup_extension("sphinx.ext.viewcode")
+    app.add_config_value("mcsim_solutions", True, "env", bool)
+    app.connect("config-inited", _keep_to_contents, priority=950)  # once _toc.yml has been read
+    app.connect("config-inited", _use_title)
+    app.connect("builder-inited", _add_assets)
+    app.connect("env-get-outdated", _run_chapters)
+    app.connect("source-read", _fill_page)
+    app.connect("source-read", _unlink_absent_pages, priority=600)
+    app.connect("autodoc-skip-member", reference.is_bare_field)
+    app.connect("doctree-read", _keep_maths_whole)
+    app.connect("doctree-resolved", names.link_names)
+    app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("html-page-context", _keep_titles_as_text, priority=900)
+    app.connect("build-finished", _finish_site, priority=900)
+    return {"version": __version__, "parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def _chapters(app: Sphinx) -> dict[str, Path]:
+    """Return the chapters that are in the table of contents, by Sphinx's names for them."""
+    named = {f"book/{path.stem}": path for path in project.chapters(Path(app.srcdir))}
+    return {name: path for name, path in named.items() if name in app.env.found_docs}
+
+
+def _frames_url(docname: str, chapter: Path) -> str:
+    return "../" * docname.count("/") + f"_labs/{chapter.stem}"
+
+
+def _keep_to_contents(app: Sphinx, config: Config) -> None:
+    """By itself, `only_build_toc_files` would publish hidden files and names like ``a[1].md``."""
+    if config.external_toc_exclude_missing:
+        listed = [*map(glob.escape, config.external_site_map), *config.external_site_map.globs()]
+        suffixes = ["", *config.source_suffix]
+        config.include_patterns = [name + suffix for name in listed for suffix in suffixes]
+
+
+def _use_title(app: Sphinx, config: Config) -> None:
+    """Name every page after `title:`. The book's own title is long, and is shown cut short."""
+    title = contents.title(Path(app.srcdir))
+    if config.html_title in (title, _SHORT_TITLE):  # a copied _config.yml may set the short one
+        is_renamed = title != contents.BOOK_TITLE
+        config.html_title = title if is_renamed else _SHORT_TITLE
+
+
+def _add_assets(app: Sphinx) -> None:
+    if not isinstance(app.config.mcsim_solutions, bool):  # the text "false" would mean true
+        raise ConfigError(f"mcsim_solutions is true or false, got {app.config.mcsim_solutions!r}")
+    app.config.html_static_path += [str(_STATIC), str(publishing.STATIC)]
+    app.add_css_file("mcsim.css")
+    app.add_css_file("exercises.css")
+    for script in ("labs.js", "page.js", *publishing.SCRIPTS):
+        app.add_js_file(script, loading_method="defer")
+
+
+def _run_chapters(app: Sphinx, env: BuildEnvironment, *_changes: set[str]) -> list[str]:
+    """Run what is stale, and name the pages that were made from other results than today's."""
+    chapters = _chapters(app)
+    if ALREADY_RUN not in os.environ:
+        cache.refresh(list(chapters.values()))
+    runs = {}
+    for name, path in chapters.items():
+        record = cache.load(path)
+        runs[name] = record["run"] if record else _is_pending(path)
+    before = vars(env).get("mcsim_runs", {})
+    vars(env)["mcsim_runs"] = runs
+    changed = [name for name in runs if runs[name] != before.get(name)]
+    return [*changed, app.config.root_doc] if changed else []
+
+
+def _is_pending(chapter: Path) -> bool:
+    return chapter.stem in os.environ.get(PENDING, "").split("/")
+
+
+def _fill_page(app: Sphinx, docname: str, source: list[str]) -> None:
+    for module in [*Path(__file__).parent.glob("*.py"), boxes.__file__]:
+        app.env.note_dependency(str(module))
+    root = "../" * docname.count("/")
+    chapters = _chapters(app)
+    if docname in chapters:
+        path = chapters[docname]
+        notebook = notebooks.read(path)
+        url = _frames_url(docname, path)
+        solutions = app.config.mcsim_solutions
+        deck = f"{root}{slides.FOLDER}/{path.stem}.html" if slides.has_deck(notebook) else ""
+        pages.chapter_page(notebook, cache.load(path), url, solutions, pending=_is_pending(path))
+        boxes.add_boxes(notebook, path, root, deck)
+        source[0] = nbformat.writes(notebook)
+        return
+
+    def borrowed(match: re.Match[str]) -> str:
+        path = chapters.get(f"book/{match[2]}")
+        if path is None or (record := cache.load(path)) is None:
+            return ""
+        return "".join(pages.labs_of(record, _frames_url(docname, path))[int(match[1]) - 1 :][:1])
+
+    source[0] = _BORROWED_LAB.sub(borrowed, source[0])
+    if reference.MARKER in source[0]:
+        source[0] = source[0].replace(reference.MARKER, reference.markdown())
+    source[0] = source[0].replace(_WHEEL_MARKER, files.wheel_html(root))
+    if boxes.PROGRESS_MARKER in source[0]:
+        linked = {f"{root}{name}.html": notebooks.read(path) for name, path in chapters.items()}
+        source[0] = source[0].replace(boxes.PROGRESS_MARKER, boxes.progress_html(linked))
+        for path in chapters.values():
+            app.env.note_dependency(str(path))
+    if docname == app.config.root_doc:
+        title = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", contents.title(Path(app.srcdir)))
+        source[0] = source[0].replace(f"# {contents.BOOK_TITLE}\n", f"# {title}\n", 1)
+
+
+def _unlink_absent_pages(app: Sphinx, docname: str, source: list[str]) -> None:
+    def unlink(text: str) -> str:
+        return links.without_absent(text, docname, Path(app.srcdir), app.env.found_docs)
+
+    if not str(app.env.doc2path(docname)).endswith(".ipynb"):
+        source[0] = unlink(source[0])
+        return
+    notebook = nbformat.reads(source[0], as_version=4)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = unlink(cell.source)
+    source[0] = nbformat.writes(notebook)
+
+
+def _keep_maths_whole(app: Sphinx, doctree: nodes.document) -> None:
+    r"""Sphinx wraps an equation that has ``\\`` in a ``split``, where ``\tag`` is an error."""
+    for equation in doctree.findall(nodes.math_block):
+        if not equation.get("nowrap") and "amsmath" not in equation["classes"]:
+            equation["nowrap"] = True
+            equation[:] = [nodes.Text(rf"\[{equation.astext()}\]")]
+
+
+def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """The book has no remote kernel, and the script for one throws an error without it."""
+    for kind in ("script_files", "css_files"):
+        context[kind] = [
+            asset
+            for asset in context.get(kind, [])
+            if "thebe" not in f"{asset.filename} {asset.attributes}".lower()
+        ]
+
+
+def _keep_titles_as_text(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
+    """The theme writes these into the page as they are, so a title could be read as HTML."""
+    for name in ("docstitle", "root_title", "pagetitle"):
+        if name in context:
+            context[name] = escape(context[name])
+
+
+def _finish_site(app: Sphinx, error: Exception | None) -> None:
+    if error is not None or app.builder.format != "html":
+        return
+    site = Path(app.outdir)
+    chapters = list(_chapters(app).values())
+    files.copy_frames(site, chapters)
+    files.write_notebooks(Path(app.srcdir), site, chapters, app.config.mcsim_solutions)
+    slides.write_decks(site, chapters)
+    files.drop_old_pictures(site, {name for _, name in app.env.images.values()})
+    files.prune_search(site)
+    files.trim_scripts(site)

@@ -1,0 +1,99 @@
+"""From a chapter's notebook and its results to the notebook that Sphinx renders."""
+
+import itertools
+import zlib
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell, new_output
+
+from mcsim_core.course.labs.frames import LAB_MIME
+from mcsim_tools.chapter_format import (
+    METADATA,
+    code_cells,
+    drop_solutions,
+    runnable_form,
+    tags,
+    without_fold,
+)
+from mcsim_tools.site.lab_html import lab_html
+
+__all__ = ["jupyter_anchor", "labs_of", "chapter_page"]
+
+_NOT_RUN = "> This chapter has not been run yet, so its figures and labs are missing."
+_PENDING = (
+    '<p class="mcsim-pending" role="status">The figures, labs and results of this chapter are '
+    "being computed. You can read on: the page will fill in when they are ready.</p>"
+)
+
+
+def jupyter_anchor(heading: str) -> str:
+    """Return the anchor that JupyterLab gives a heading, so that a link works in both places."""
+    return heading.replace(" ", "-")
+
+
+def labs_of(record: dict[str, Any], frames_url: str) -> list[str]:
+    """Return the HTML of each lab in the record of a chapter's run."""
+    version = f"{zlib.crc32(record['run'].encode()):x}"  # so that no browser shows old frames
+    return [
+        lab_html(output["data"][LAB_MIME], frames_url, version)
+        for output in itertools.chain(*record["outputs"])
+        if LAB_MIME in output.get("data", {})
+    ]
+
+
+def chapter_page(
+    notebook: NotebookNode,
+    record: dict[str, Any] | None,
+    frames_url: str,
+    solutions: bool = True,
+    *,
+    pending: bool = False,
+) -> None:
+    """Put a run's outputs into `notebook`, and turn its tags into the site's styling.
+
+    A chapter with no record is `pending` if it is being run now.
+    """
+    notebook.cells = runnable_form(notebook).cells
+    notebook.metadata.update(METADATA)
+    if record is None:
+        notebook.cells.insert(1, new_markdown_cell(_PENDING if pending else _NOT_RUN))
+    else:
+        labs = iter(labs_of(record, frames_url))
+        for cell, outputs in zip(code_cells(notebook), record["outputs"], strict=True):
+            cell.outputs = [
+                new_output("display_data", {"text/html": next(labs)})
+                if LAB_MIME in output.get("data", {})
+                else nbformat.from_dict(output)
+                for output in outputs
+            ]
+
+    if not solutions:
+        drop_solutions(notebook)
+    shown = [cell for cell in notebook.cells if not {"claim", "deck"} & set(tags(cell))]
+    notebook.cells = []
+    for is_solution, run in itertools.groupby(shown, lambda cell: "solution" in tags(cell)):
+        cells = [_styled(cell) for cell in run]
+        if is_solution:
+            opening = '<details class="mcsim-solution"><summary>Solution</summary>'
+            cells = [new_markdown_cell(opening), *cells, new_markdown_cell("</details>")]
+        notebook.cells += cells
+
+
+def _styled(cell: NotebookNode) -> NotebookNode:
+    cell.metadata.pop("jupyter", None)
+    kinds = tags(cell)
+    if "solution" in kinds:
+        cell.source = without_fold(cell.source)
+    if cell.cell_type == "code" and "starter" in kinds:
+        cell.outputs = []
+    if cell.cell_type == "code" and {"lab", "figure"} & set(kinds):
+        cell.metadata["tags"] = [*kinds, "hide-input"]
+        what = "lab" if "lab" in kinds else "figure"
+        prompts = {
+            "code_prompt_show": f"Show this {what}'s code",
+            "code_prompt_hide": "Hide the code",
+        }
+        cell.metadata["mystnb"] = {**cell.metadata.get("mystnb", {}), **prompts}
+    return cell

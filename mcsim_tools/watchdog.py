@@ -1,0 +1,91 @@
+"""Holding a kernel, and whatever it starts, to limits of time and memory."""
+
+import math
+import threading
+import time
+from contextlib import suppress
+from typing import Self
+
+import psutil
+
+__all__ = ["Watchdog", "Watch"]
+
+_LOOK_EVERY = 0.1  # seconds
+
+
+class Watchdog:
+    """Kills a kernel's processes at a limit, when `abandon` is set, or on leaving the block.
+
+    `badge` is a value in the kernel's environment, by which a process that has cut itself loose
+    from its parent can still be found.
+    """
+
+    def __init__(
+        self, pid: int, badge: str, seconds: float, megabytes: float, abandon: threading.Event
+    ) -> None:
+        self.reason = ""
+        self._kernel = psutil.Process(pid)
+        self._seen = {self._kernel}
+        self._badge = badge
+        self._megabytes = megabytes
+        self._abandon = abandon
+        self._finished = threading.Event()
+        self.allow(seconds)
+        self._thread = threading.Thread(target=self._watch)
+
+    def allow(self, seconds: float) -> None:
+        """Start the limit of time afresh."""
+        self._seconds = seconds
+        self._deadline = time.monotonic() + seconds
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self.kill()
+
+    def kill(self) -> None:
+        """End the kernel and all that it started, and wait until that is done."""
+        self._finished.set()
+        self._thread.join()
+
+    def _watch(self) -> None:
+        while not self.reason and not self._finished.wait(_LOOK_EVERY):
+            if self._megabytes < math.inf and self._bytes_in_use() > self._megabytes * 2**20:
+                self.reason = f"stopped at the memory cap of {self._megabytes:g} MB"
+            elif time.monotonic() > self._deadline:
+                self.reason = f"timed out after {round(self._seconds, 1):g} s"
+            elif self._abandon.is_set():
+                self.reason = "was interrupted"
+        self._kill_all()
+
+    def _bytes_in_use(self) -> int:
+        with suppress(psutil.Error):
+            self._seen.update(self._kernel.children(recursive=True))
+        self._seen = {process for process in self._seen if process.is_running()}
+        total = 0
+        for process in self._seen:
+            with suppress(psutil.Error):
+                total += process.memory_info().rss
+        return total
+
+    def _kill_all(self) -> None:
+        self._bytes_in_use()  # for a last look at the kernel's children
+        doomed = self._seen
+        for _ in range(20):  # a process may start another as it is being killed
+            for process in doomed:
+                with suppress(psutil.Error):
+                    process.kill()
+            time.sleep(0.02)
+            if not (doomed := set(filter(self._wears_badge, psutil.process_iter()))):
+                return
+
+    def _wears_badge(self, process: psutil.Process) -> bool:
+        try:
+            return self._badge in process.environ().values()
+        except (psutil.Error, OSError):
+            return False
+
+
+Watch = Watchdog  # its name in version 0.2

@@ -1,0 +1,42 @@
+title: "Computer Simulation: an interactive course"
+author: the mcsim authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, ".*", "**/.*", mcsim_core, tests, docs]
+
+# mcsim_core.course.site runs the chapters, in parallel and with a cache of its own.
+execute:
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [dollarmath, amsmath]
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - mcsim_core.course.site.extension
+  config:
+    mcsim_solutions: true  # false leaves them out of the pages, the search, the downloads and the PDF
+    language: en
+    html_static_path: [book/_static]
+    html_favicon: book/_static/favicon.svg
+    html_show_search_summary: false  # summaries are fetched, which file:// forbids
+    default_role: literal
+    add_module_names: false
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    toc_object_entries: false
+    myst_heading_anchors: 3
+    myst_heading_slug_func: mcsim_core.course.site.pages.jupyter_anchor
+    myst_dmath_double_inline: true
+    nb_render_markdown_format: myst
+    nb_merge_streams: true
+    html_theme_options:
+      navbar_persistent: []
+      use_download_button: true
+      home_page_in_toc: true
+      show_toc_level: 2
+      extra_footer: Text under CC BY 4.0, code under the MIT License.
