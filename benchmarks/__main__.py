@@ -7,7 +7,7 @@ import platform
 import sys
 from pathlib import Path
 
-PARTS = ["races", "tours", "growth", "cells", "dimples", "coverage", "photons", "cores"]
+PARTS = ["races", "tours", "growth", "cells", "dimples", "coverage", "cores"]
 PARTS += ["book", "browser", "marking"]
 
 

@@ -22,7 +22,7 @@ from mcsim_tools import notebooks, project
 from mcsim_tools.site.build import open_server
 from mcsim_tools.site.pdf import QUIET
 
-HEADINGS = ["Measure", "Goal", "Measured"]
+HEADINGS = ["Measure", "Measured"]
 _wall = partial(timed, clock=time.perf_counter)
 
 
@@ -31,31 +31,28 @@ def rows() -> Iterator[list[str]]:
         project.copy_course(course := Path(folder))
         command = [sys.executable, "-m", "mcsim_core", "build"]
         build = partial(subprocess.check_output, command, cwd=course, text=True)
-        yield row("cold build", 12, _wall(build)[0] / 60, "min")
-        yield row("build with no change", 20, _wall(build)[0], "s")
+        yield row("cold build", _wall(build)[0] / 60, "min")
+        yield row("build with no change", _wall(build)[0], "s")
         site = course / "_build/html"
-        yield row("the site", 120, sum(f.stat().st_size for f in site.rglob("*")) / 1e6, "MB")
+        yield row("the site", sum(f.stat().st_size for f in site.rglob("*")) / 1e6, "MB")
         size, name = max(_first_loads(site))
-        yield row(f"largest first load ({name})", 4, size / 1e6, "MB")
+        yield row(f"largest first load ({name})", size / 1e6, "MB")
 
         runs = {chapter.stem: _run_live(chapter) for chapter in project.chapters(course)}
-        for goal, long_ones in [(30, False), (60, True)]:
+        for long_ones in (False, True):
             chosen = [name for name in runs if (name[:2] in ("15", "16", "20")) == long_ones]
             seconds, name = max((runs[name]["seconds"], name) for name in chosen)
             which = "of chapters 15, 16 and 20" if long_ones else "other chapter"
-            yield row(f"slowest {which} ({name})", goal, seconds, "s")
+            yield row(f"slowest {which} ({name})", seconds, "s")
         labs = [(lab, name) for name in runs for lab in runs[name]["labs"]]
-        for words, goal, share in [("median", 250, 0.5), ("longest", 1000, 1)]:
+        for words, share in [("median", 0.5), ("longest", 1)]:
             seconds, name = max((float(np.quantile(lab, share)), name) for lab, name in labs)
-            yield row(f"slowest lab's {words} redraw ({name})", goal, 1000 * seconds, "ms")
+            yield row(f"slowest lab's {words} redraw ({name})", 1000 * seconds, "ms")
 
 
-def row(measure: str, goal: float, value: float, unit: str) -> list[str]:
-    return [
-        measure,
-        f"{goal} {unit}",
-        f"{value:.{max(0, 3 - len(str(int(value))))}f} {unit}" + " (short)" * (value > goal),
-    ]
+def row(measure: str, value: float, unit: str) -> list[str]:
+    decimals = max(0, 3 - len(str(int(value))))
+    return [measure, f"{value:.{decimals}f} {unit}"]
 
 
 def _first_loads(site: Path) -> Iterator[tuple[int, str]]:

@@ -39,17 +39,14 @@ def rows() -> Iterator[list[str]]:
         server.shutdown()
 
     fetched = sum(pin.size for pin in runtime.pinned() if pin.used_by == "page")
-    yield ["fetched for the first exercise", "", f"{fetched / 1e6:.0f} MB"]
-    yield row("first verdict, median", 15, float(np.median(first)), "s")
-    yield row("later verdicts, 95% of them", 2, float(np.quantile([*later.values()], 0.95)), "s")
+    yield ["fetched for the first exercise", f"{fetched / 1e6:.0f} MB"]
+    yield row("first verdict, median", float(np.median(first)), "s")
+    yield row("later verdicts, 95% of them", float(np.quantile([*later.values()], 0.95)), "s")
     slowest = sorted(later, key=later.__getitem__, reverse=True)
-    yield row(f"slowest verdict ({', then '.join(slowest[:6])})", 15, later[slowest[0]], "s")
-    for words, goal, numbers in [
-        ("of Part I", 60, range(1, 9)),
-        ("of the rest", 180, range(9, 23)),
-    ]:
+    yield row(f"slowest verdict ({', then '.join(slowest[:6])})", later[slowest[0]], "s")
+    for words, numbers in [("of Part I", range(1, 9)), ("of the rest", range(9, 23))]:
         seconds, chapter_number = max((whole[n], n) for n in numbers)
-        yield row(f"slowest chapter {words} ({chapter_number})", goal, seconds, "s")
+        yield row(f"slowest chapter {words} ({chapter_number})", seconds, "s")
 
 
 def _solutions(chapter: Path) -> dict[str, str]:

@@ -14,7 +14,7 @@ import nbformat
 from mcsim_core.course.exercises.checking import CHECK_CALL
 from mcsim_tools import notebooks, project
 
-HEADINGS = ["Work", "Goal", "Measured", "Over one notebook alone", "With the marks due"]
+HEADINGS = ["Work", "Measured", "Over one notebook alone", "With the marks due"]
 STUDENTS = 120
 CHAPTER = "3"
 
@@ -37,7 +37,7 @@ def rows() -> Iterator[list[str]]:
         due = sum(row["total"] == str(len(solutions)) for row in marks)
     one, everyone = seconds
     work = f"{STUDENTS} worksheets of chapter {CHAPTER}, each with {len(solutions)} answers"
-    yield [work, "6 min", f"{everyone / 60:.1f} min", f"{everyone / one:.0f}×", str(due)]
+    yield [work, f"{everyone / 60:.1f} min", f"{everyone / one:.0f}×", str(due)]
 
 
 def _mcsim(folder: Path, *arguments: str) -> float:

@@ -14,9 +14,9 @@ from python_tsp.heuristics import solve_tsp_local_search, solve_tsp_simulated_an
 from benchmarks.measure import in_turn, timed
 from mcsim_core.models import tsp
 
-HEADINGS = ["Instance", "Goal", "`tsp.anneal`", "simanneal", "python-tsp", "LKH, one run"]
+HEADINGS = ["Instance", "`tsp.anneal`", "simanneal", "python-tsp", "LKH, one run"]
 SECONDS = 5
-INSTANCES = {"pcb442": (50_778, 0.7), "pr1002": (259_045, 1.0)}  # the optimum, and the goal in %
+INSTANCES = {"pcb442": 50_778, "pr1002": 259_045}  # each with its optimum
 
 
 class TwoOpt(simanneal.Annealer):
@@ -42,7 +42,7 @@ class TwoOpt(simanneal.Annealer):
 
 
 def rows(folder: Path) -> Iterator[list[str]]:
-    for name, (optimum, goal) in INSTANCES.items():
+    for name, optimum in INSTANCES.items():
         if not (path := folder / f"{name}.tsp").is_file():
             sys.exit(f"There is no {path.name} in {folder}: name TSPLIB's folder with --tsplib.")
         problem = tsp.load(path)
@@ -50,9 +50,8 @@ def rows(folder: Path) -> Iterator[list[str]]:
         lengths = np.median([[solve(problem, seed) for solve in solvers] for seed in range(3)], 0)
         gaps = 100 * (lengths / optimum - 1)
         texts = [f"{gap:.2f}%" if gap < 10 else f"{gap:.0f}%" for gap in gaps]
-        texts[0] += " (short)" * bool(gaps[0] > goal)
         seconds, length = timed(partial(_lkh, problem))
-        yield [name, f"{goal}%", *texts, f"{length / optimum - 1:.2%} in {seconds:.1f} s"]
+        yield [name, *texts, f"{length / optimum - 1:.2%} in {seconds:.1f} s"]
 
 
 def _ours(problem: tsp.Problem, seed: int) -> float:

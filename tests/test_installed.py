@@ -3,6 +3,7 @@
 import csv
 import os
 import re
+import shutil
 import subprocess
 import sys
 import venv
@@ -11,7 +12,16 @@ from urllib.request import urlopen
 
 import nbformat
 import pytest
-from helpers import CHAPTERS, OWN_DRAWN_EXERCISE, OWN_EXERCISE, ROOT, filled_in, write_toc, zipped
+from helpers import (
+    CHAPTERS,
+    OWN_DRAWN_EXERCISE,
+    OWN_EXERCISE,
+    ROOT,
+    SECOND_RELEASE,
+    filled_in,
+    write_toc,
+    zipped,
+)
 
 from mcsim_tools import wheel
 
@@ -115,6 +125,34 @@ def test_a_copied_course_can_be_handed_to_a_student(mcsim, tmp_path):
     installed = {path.name.partition("-")[0] for path in course.glob(".venv/**/*.dist-info")}
     assert "numpy" in installed
     assert not installed & {"mypy", "playwright", "dask", "mpi4py", "pytest", "jupyterlab"}
+
+
+def test_the_usual_three_commands_work_in_a_copied_course(mcsim, tmp_path):
+    run(mcsim, "init", "mine", cwd=tmp_path)
+    course = tmp_path / "mine"
+    for chapter in CHAPTERS[1:]:  # one chapter shows that it works
+        (course / "book" / chapter.name).unlink()
+    write_toc(course, CHAPTERS[0].stem)
+    python = new_environment(course / ".venv")
+    install = [sys.executable, "-m", "pip", "--python", python, "install", "--no-compile"]
+    run(*install, "-r", "requirements.txt", cwd=course)
+    installed = set(pip(python, "freeze").lower().splitlines())
+    assert set(re.findall(r"\S+==\S+", (ROOT / "requirements.txt").read_text())) <= installed
+    names = {line.partition("==")[0] for line in installed}
+    assert not names & {"mypy", "ruff", "playwright", "dask", "mpi4py", "hypothesis", "arviz"}
+
+    assert " passed" in run(python.with_name("pytest"), "--nbval-lax", "book", cwd=course)
+    run(python.with_name("jupyter-book"), "build", ".", cwd=course)
+    page = (course / "_build/html/book/01_monty_hall.html").read_text(encoding="utf-8")
+    assert page.count('class="mcsim-lab"') == 3 and "mcsim-exercise" in page
+
+
+def test_the_last_releases_run_py_takes_this_wheel(tmp_path):
+    shutil.copy(SECOND_RELEASE / "run.py", tmp_path)
+    shutil.copy(ROOT / "constraints.txt", tmp_path / "requirements.txt")  # which held the pins
+    (tmp_path / wheel.NAME).write_bytes(wheel.wheel(with_book=True))
+    run(sys.executable, "run.py", "worksheets", "out", "1", cwd=tmp_path)
+    assert (tmp_path / "out" / CHAPTERS[0].name).is_file()
 
 
 def test_a_git_url_gives_the_course_too(tmp_path):

@@ -15,6 +15,7 @@ import numpy as np
 from mcsim_core.base import checks, headings, numerals, rows
 from mcsim_core.base.rows import Row
 from mcsim_core.base.textfiles import FilePath, fault, read_lines
+from mcsim_core.base.warnings import warn
 
 __all__ = ["Row", "Table", "parse_table", "read_table"]
 _SUMS = {"total", "totals", "grandtotal", "sum", "average", "mean", "合计", "总计"}
@@ -136,6 +137,7 @@ def _table(source: rows.Rows, path: FilePath, header: bool | None) -> Table:
     is_under_title = bool(heads) and any(
         row.line < heads[0].line and not row.cells[0].startswith("sep=") for row in filled[:first]
     )
+    _warn_of_lost_rows(source, heads[-1].line if heads else 0, body, path)
     upper = heads[0] if heads else None
     return Table(path, upper, body, _numeric(body), source.delimiter, heads, empty, is_under_title)
 
@@ -148,8 +150,27 @@ def _text_table(source: rows.Rows, path: FilePath, headed: Sequence[str]) -> Tab
                 raise fault(path, row.line, "there is nothing under these headings")
             if not _evened([row], body, source.delimiter, path):
                 raise fault(path, row.line, "put commas or tabs between the columns")
+            _warn_of_lost_rows(source, row.line, body, path)
             return Table(path, row, body, _numeric(body), source.delimiter, [row])
     raise fault(path, None, f"it needs a row of headings, with one such as {headed[0]!r}")
+
+
+def _warn_of_lost_rows(source: rows.Rows, after: int, body: list[Row], path: FilePath) -> None:
+    """Warn of the comments below the line `after` that could as well be rows of the table."""
+    numeric = _numeric(body) if source.delimiter == " " or len(body[0].cells) == 1 else []
+    lost = []
+    for line, text in source.comments.items():
+        cells = rows.split([text.replace('"', ""), ""], source.delimiter, path)[0].cells
+        is_wide = len(cells) >= len(body[0].cells)
+        is_label = source.delimiter == "\t" and " " not in text  # its empty cells were stripped
+        if line <= after or not (is_wide or is_label) or not re.search(r"\d", text):
+            continue
+        # Any words have the width of a row where spaces divide it, or nothing does.
+        if all(numerals.quantity(cells[column].lstrip("#")) for column in numeric):
+            lost.append(line)
+    if lost:
+        cause = f"this looks like a row, but begins as a comment does ({len(lost)} such in all)"
+        warn(f"{fault(path, lost[0], cause)}; it was left out: to keep it, quote its first cell")
 
 
 def _evened(heads: list[Row], body: list[Row], delimiter: str, path: FilePath) -> list[Row]:

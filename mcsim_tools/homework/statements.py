@@ -15,6 +15,8 @@ _IMPORTS_CHECK = re.compile(r"(?m)^from mcsim_core\.course import (\([^)]*|.*)\b
 _INSTALLERS = r"(?:pip3?|conda|mamba|micromamba|uv|apt|apt-get|piplite|micropip)"
 _INSTALLS = re.compile(rf"\b{_INSTALLERS}\b.{{0,60}}?\b(?:un)?install\b")
 _BARE_INSTALL = re.compile(rf"(?m)^([ \t]*)({_INSTALLERS} +(?:un)?install\b)")
+_RUNNERS = {"system", "getoutput", "run_line_magic", "run_cell_magic"}  # what !, % and %% become
+_RUNNERS |= {"run", "call", "check_call", "check_output", "Popen", "popen", "main", "install"}
 _WRAPPER = re.compile(r"\A\s*%%(?:capture|time)\b.*")  # these run the rest of the cell as it is
 _PARSING = threading.Lock()  # the filter of warnings is shared between threads
 
@@ -46,15 +48,22 @@ def split(code: list[str]) -> list[Statement]:
 
 
 def _sources(cell: str) -> list[str]:
-    cell = _BARE_INSTALL.sub(r"\1!\2", _WRAPPER.sub("", cell))
+    cell = _WRAPPER.sub("", cell)
     try:
-        with _PARSING, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            tree = ast.parse(TransformerManager().transform_cell(cell))
+        try:
+            tree = _parse(cell)
+        except SyntaxError:  # IPython takes a bare `pip install`, which is not Python
+            tree = _parse(_BARE_INSTALL.sub(r"\1!\2", cell))
         body = _WithoutInstalls().visit(tree).body
         return [ast.unparse(node) for statement in body for node in _one_by_one(statement)]
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return [cell]  # the kernel will say what is wrong with it
+
+
+def _parse(cell: str) -> ast.Module:
+    with _PARSING, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return ast.parse(TransformerManager().transform_cell(cell))
 
 
 def _one_by_one(statement: ast.stmt) -> list[ast.stmt]:
@@ -67,7 +76,14 @@ def _one_by_one(statement: ast.stmt) -> list[ast.stmt]:
 
 class _WithoutInstalls(ast.NodeTransformer):
     def visit_Expr(self, node: ast.Expr | ast.Assign) -> ast.stmt:
+        calls = [inner for inner in ast.walk(node) if isinstance(inner, ast.Call)]
         is_call = isinstance(node.value, ast.Call | ast.Await)
-        return ast.Pass() if is_call and _INSTALLS.search(ast.unparse(node)) else node
+        return ast.Pass() if is_call and any(map(_installs, calls)) else node
 
     visit_Assign = visit_Expr
+
+
+def _installs(call: ast.Call) -> bool:
+    """Say whether a call runs an installer. A text that only speaks of one does not."""
+    function = ast.unparse(call.func).rpartition(".")[2]
+    return function in _RUNNERS and bool(_INSTALLS.search(ast.unparse(call)))

@@ -12,6 +12,7 @@ __all__ = ["MARKER", "markdown", "is_bare_field"]
 MARKER = "<!-- the API reference -->"
 _LAYERS = ("random", "estimators", "chains", "optimize", "models", "base")
 _OF_THE_COURSE = ("style", "exercises.verdict", "exercises.probes", "exercises.drawn")
+_INSIDES = ("base.headings", "base.numerals", "base.rows", "base.textfiles")  # of `base.tables`
 _FIRST = ("base.estimate", "course")
 
 
@@ -25,7 +26,7 @@ def markdown() -> str:
         for path in sorted((root / layer).iterdir()):
             name = f"{layer}.{path.stem}"
             is_module = path.suffix == ".py" or (path / "__init__.py").is_file()
-            if is_module and not path.name.startswith("_") and name not in _FIRST:
+            if is_module and not path.name.startswith("_") and name not in _FIRST + _INSIDES:
                 parts.append(_section(name))
     parts += ["## For authors", *(_section(f"course.{name}") for name in _OF_THE_COURSE)]
     return "\n\n".join(parts)

@@ -35,7 +35,7 @@ def load(tmp_path):
     ("text", "column", "options"),
     [
         ("# t a b\n0 1.5 7\n1 2.25 8\n2 -3.5 9", "a", {}),
-        ("# made in 2024, by us\n#t,a\n#s,m\n0,1.5\n# 1,99\n1,2.25\n2,-3.5", "a", {}),
+        ("# made in 2024, by us\n#t,a\n#s,m\n0,1.5\n# recalibrated at 1\n1,2.25\n2,-3.5", "a", {}),
         ("# a note of five words\n5 1.5\n6 2.25\n7 -3.5", 1, {}),
         ("n a m\n5 1.5 1,250\n1,000 2.25 2,500\n3 -3.5 7", "a", {}),
         ("room,n,a\nNo 1,250,1.5\nNo 2,500,2.25\nNo 3,750,-3.5", "a", {}),
@@ -208,3 +208,12 @@ def test_what_numpy_and_pandas_write_comes_back(tmp_path, seed):
     ]:
         write()
         assert load_series(path, "b") == pytest.approx(frame["b"].to_numpy(), rel=1e-14)
+
+
+@pytest.mark.parametrize("text", ["t,a\n0,1.5\n#1,99\n2,2.25", "t a\n0 1.5\n#1 99\n2 2.25"])
+def test_a_comment_that_could_be_a_row_gets_a_warning_whose_advice_works(tmp_path, text):
+    (path := tmp_path / "t").write_text(text)
+    with pytest.warns(UserWarning, match="line 3: this looks like a row.*quote its first cell"):
+        assert load_series(path, "a").tolist() == [1.5, 2.25]
+    path.write_text(text.replace("#1", '"#1"'))
+    assert load_series(path, "a").tolist() == [1.5, 99, 2.25]

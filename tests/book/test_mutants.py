@@ -41,6 +41,7 @@ def within(seconds):
 
 
 def is_accepted(exercise, make, seconds, solution=None):
+    """Say whether the judge accepts an answer, or return None if there is no verdict in time."""
     with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
         warnings.simplefilter("ignore")
         try:
@@ -54,7 +55,7 @@ def is_accepted(exercise, make, seconds, solution=None):
                     return False
                 return check(exercise.number, answer).passed
         except Endless:
-            return False
+            return None
 
 
 def survivors(exercise):
@@ -73,9 +74,18 @@ def survivors(exercise):
     tried = [(line, answer_of(code)) for line, code in mutants["of_code"](tree)]
     if callable(solution):
         tried += [(name, lambda f=f: f) for name, f in mutants["of_function"](original)]
+    endless = exercise.answers().get("ENDLESS", {}).get(exercise.number, [])
+    found = set()
     mutants["Echo"].has_echoed = False
     with np.printoptions(threshold=10**6, precision=17):
-        found = {name for name, make in tried if is_accepted(exercise, make, seconds, solution)}
+        for name, make in tried:
+            verdict = is_accepted(exercise, make, seconds, solution)
+            if verdict is None and not any(part in name for part in endless):
+                verdict = is_accepted(exercise, make, 30 * seconds, solution)  # it may be just slow
+            if verdict:
+                found.add(name)
+            elif verdict is None and not any(part in name for part in endless):
+                found.add(f"no verdict, and not listed in ENDLESS: {name}")
     return found if mutants["Echo"].has_echoed else found - {mutants["TWICE"]}
 
 

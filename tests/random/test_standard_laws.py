@@ -106,7 +106,10 @@ def test_gamma_at_every_shape(shape):
             assert_uniform(special.ndtr(np.expm1(logs - np.log(shape)) * shape**0.5))
         else:
             assert_uniform(stats.loggamma.cdf(logs, shape))
-        assert Estimate.from_samples(np.exp(logs)).agrees(shape) or shape < 0.01
+        if shape < 0.01:  # a few draws carry the mean, so take that of the logarithm
+            assert Estimate.from_samples(logs).agrees(special.digamma(shape))
+        else:
+            assert Estimate.from_samples(np.exp(logs)).agrees(shape)
         x = dist.gamma(shape, 3000, method, rng=Cycling())
         assert np.isfinite(x).all() and (x >= 0).all()
 

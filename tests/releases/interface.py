@@ -55,6 +55,7 @@ def lines():
         name = ".".join(path.with_suffix("").parts).removesuffix(".__init__")
         if "._" not in name:
             yield f"name {name} __name__"
+        if "._" not in name and not re.search(r"\.ch\d\d$", name):  # judges are found by number
             yield from (f"name {name} {n}" for n in names_of(importlib.import_module(name)))
     for command in COMMANDS:
         yield from (f"flag {command} {flag}" for flag in flags_of(command))

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import zipfile
 from importlib import metadata
 
@@ -20,11 +21,8 @@ import pytest_in_browser
 pytest_in_browser.main({folder!r})
 """
 FOLDERS = ["base", "random", "estimators", "chains", "optimize", "models"]
-LEFT_OUT = [
-    "test_compiled.py",
-    "test_array_arguments.py",
-    "test_tables.py",
-]  # they need numba or pandas
+# These need numba or pandas.
+LEFT_OUT = ["test_compiled.py", "test_array_arguments.py", "test_tables.py"]
 
 
 def packed_with_pytest(files):
@@ -48,3 +46,6 @@ def test_the_package_is_right_in_the_browser(folder, served, visit):
     code = RUN.format(packed=packed_with_pytest(files), folder=f"tests/{folder}")
     report = in_pyodide.run(visit(f"{served}book/01_monty_hall.html"), code)
     assert report.endswith("status 0\n"), report
+    passed = int(re.search(r"(\d+) passed", report)[1])
+    skipped = sum(map(int, re.findall(r"(\d+) skipped", report)))
+    assert skipped < passed / 4, report

@@ -74,6 +74,46 @@ def test_a_build_without_numba_says_how_to_be_quicker(course, monkeypatch, capsy
     assert "pip install numba" in capsys.readouterr().out
 
 
+def test_installing_numba_makes_a_chapter_stale(course, monkeypatch):
+    pytest.importorskip("numba")
+    chapter = course / "book/02_b.ipynb"
+    with monkeypatch.context() as without:
+        without.setitem(sys.modules, "numba", None)
+        cache.refresh([chapter])
+        assert cache.load(chapter)
+    assert cache.load(chapter) is None
+
+
+def test_only_the_data_that_a_chapter_reads_makes_it_stale(course):
+    code = """
+import contextlib, glob, numpy, pathlib
+numpy.loadtxt("wind.csv")
+pathlib.Path("../data/rain.txt").read_text()
+glob.glob("../data/*.txt")
+with contextlib.suppress(OSError):
+    open("optional.txt")
+numpy.save("own.npy", [1])
+numpy.load("own.npy")
+"""
+    chapter = write_notebook(course / "book/02_b.ipynb", code)
+    (course / "data").mkdir()
+    for name in ("book/wind.csv", "data/rain.txt"):
+        (course / name).write_text("1")
+    cache.refresh([chapter])
+    for name in ("book/other.csv", "book/own.npy"):
+        (course / name).write_text("2")
+    for name in ("book/wind.csv", "data/rain.txt", "data/new.txt", "book/optional.txt"):
+        assert cache.load(chapter), name
+        file = course / name
+        existed = file.exists()
+        file.write_text("2")
+        assert cache.load(chapter) is None, name
+        if existed:
+            file.write_text("1")
+        else:
+            file.unlink()
+
+
 def test_a_module_edited_during_the_run_fails_the_build(course):
     edit = "import mine, time\ntime.sleep(0.1)\nopen(mine.__file__, 'a').write('\\n')"
     chapter = write_notebook(course / "book/01_a.ipynb", edit)

@@ -116,3 +116,30 @@ def test_kernels_are_driven_from_a_selector_loop(course, monkeypatch):
     notebooks.execute(notebooks.read(chapter), chapter)
     assert asked and all(options == {"prefer_selector_loop": True} for options in asked)
     assert all(loop.is_closed() for loop in loops)
+
+
+WITH_FEW_FILES = """
+import resource, sys
+from mcsim_tools import project
+from mcsim_tools.site import cache
+
+resource.setrlimit(resource.RLIMIT_NOFILE, (160, int(sys.argv[1])))
+cache.cores = lambda: 8
+cache.refresh(project.chapters(project.find_course())[:8])
+"""
+UNTIL_ALL_HAVE_STARTED = """
+import glob, os, pathlib, time
+pathlib.Path(f"{{os.getpid()}}.pid").touch()
+while len(glob.glob("*.pid")) < {at_once}:
+    time.sleep(0.05)
+"""
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such limit")
+@pytest.mark.parametrize(("hard", "at_once"), [(1024, 8), (160, 2)])
+def test_a_low_limit_on_open_files_is_raised_or_else_kept_to(course, hard, at_once):
+    for chapter in course.glob("book/*.ipynb"):
+        write_notebook(chapter, UNTIL_ALL_HAVE_STARTED.format(at_once=at_once))
+    command = [sys.executable, "-c", WITH_FEW_FILES, str(hard)]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    assert (result.stdout.count("ran in"), result.stderr) == (8, "")

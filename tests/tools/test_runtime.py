@@ -2,11 +2,14 @@
 
 import hashlib
 import json
+import threading
+import zipfile
 
 import pytest
 
 from mcsim_tools.browser import runtime
 from mcsim_tools.project import CourseError
+from mcsim_tools.site.server import open_server
 
 FILES = {"pyodide.mjs": "", "numpy-1-py3-none-any.whl": "numpy"}
 
@@ -65,3 +68,59 @@ def test_a_wrong_release_is_refused(release, tmp_path, name, text, words):
     with pytest.raises(CourseError, match=words):
         runtime.choose(tmp_path, True)
     assert not runtime.is_offline(tmp_path)
+
+
+@pytest.fixture
+def carried(release, monkeypatch):
+    """Serve the release as Pyodide's own address. Give the list of what pip is asked for."""
+    files = {file.name: file.read_bytes() for file in release.iterdir()}
+    asked = []
+
+    def pip_download(requirements, folder):
+        asked.extend(requirements)
+        with zipfile.ZipFile(folder / "open_webui-0.whl", "w") as carrier:
+            for name, contents in files.items():
+                carrier.writestr(runtime._IN_CARRIER + name, contents)
+
+    monkeypatch.delenv(runtime.FOLDER_VARIABLE)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(runtime, "_pip_download", pip_download)
+    monkeypatch.setattr(runtime, "_LOCK_SHA256", [hashlib.sha256(files[runtime.LOCK]).hexdigest()])
+    with open_server(release, 0) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        monkeypatch.setattr(runtime, "OFFICIAL", f"http://127.0.0.1:{server.server_address[1]}/")
+        yield asked
+        server.shutdown()
+
+
+def kept_texts(course):
+    return [(runtime.kept_folder(course) / name).read_text() for name in FILES]
+
+
+def test_the_makers_address_comes_first(carried, tmp_path, capsys):
+    runtime.choose(tmp_path, True)
+    assert kept_texts(tmp_path) == list(FILES) and carried == []
+    assert "open-webui" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", [*FILES, runtime.LOCK])
+@pytest.mark.parametrize(("text", "words"), [("{}", "its pinned hash"), (None, "404")])
+def test_if_that_fails_the_carrier_is_named(carried, release, tmp_path, capsys, name, text, words):
+    (release / name).unlink()
+    if text:
+        (release / name).write_text(text)
+    runtime.choose(tmp_path, True)
+    said = capsys.readouterr().out
+    assert name in said and words in said and "another project's wheel, open-webui" in said
+    assert kept_texts(tmp_path) == list(FILES)
+
+
+def test_pip_can_be_asked_for_at_once(carried, tmp_path, monkeypatch):
+    monkeypatch.setenv(runtime.FOLDER_VARIABLE, "pip")
+    monkeypatch.setattr(runtime, "urlopen", lambda *_, **__: pytest.fail("it tried the address"))
+    runtime.choose(tmp_path, True)
+    assert kept_texts(tmp_path) == list(FILES) and carried == [runtime._CARRIER]
+
+    monkeypatch.setattr(runtime, "_LOCK_SHA256", ["another"])
+    with pytest.raises(CourseError, match="pyodide-lock.json in open-webui.* pinned hash"):
+        runtime.fetch(tmp_path / "again")

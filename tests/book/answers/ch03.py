@@ -82,3 +82,10 @@ HARMLESS = {
     "3.8": {"u <=": TIE},
     "3.9": {"<=": TIE},
 }
+
+# Mutants whose loop does not end, or not while anyone would wait.
+ENDLESS = {
+    "3.3": ["no if u < sums[middle]:"],
+    "3.6": ["if rng.random() < np.sqrt(0 - x ** 2):", "no if rng.random() < np.sqrt(1 - x ** 2):"],
+    "3.8": ["no if u < math.sin(x) ** 2:", "no samples.append(x)", "x = rng.exponential(0 / b)"],
+}

@@ -81,3 +81,20 @@ HARMLESS = {
         "f_x <= f_best": "either of two equally good states will do",
     },
 }
+
+# Mutants whose loop does not end, or not while anyone would wait.
+ENDLESS = {
+    "5.6": [
+        "each draw used twice",
+        "if run.fun != 0:",
+        "if run.fun == -1:",
+        "if run.fun == 1:",
+        "no columns[i], columns[j] = (columns[j], columns[i])",
+        "no if run.fun == 0:",
+        "return 1 * n - len(sums) - len(differences)",
+        "return 2 * n + len(sums) - len(differences)",
+        "return 2 * n - len(sums) + len(differences)",
+        "return 2 / n - len(sums) - len(differences)",
+        "return 3 * n - len(sums) - len(differences)",
+    ]
+}

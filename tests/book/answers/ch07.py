@@ -100,3 +100,6 @@ HARMLESS = {
     "7.5": {"x fixed": "x is redrawn before it is used"},
     "7.7": {"<=": TIE},
 }
+
+# Mutants whose loop does not end, or not while anyone would wait.
+ENDLESS = {"7.3": ["no path.append(x)"]}

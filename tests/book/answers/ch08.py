@@ -89,3 +89,16 @@ HARMLESS = {
     "8.7": {"k = 0": "every i is a multiple of 1", "<= B": "the extra m is never used"},
     "8.9": {"unshifted - shift": MIRROR},
 }
+
+# Mutants whose loop does not end, or not while anyone would wait.
+ENDLESS = {
+    "8.7": [
+        "for i in range(0, 2 ** B):",
+        "k += 0",
+        "no k += 1",
+        "no m.append(new)",
+        "while i % 1 ** k == 0:",
+        "while i % 2 ** k != 0:",
+        "while i % 2 ** k == 1:",
+    ]
+}

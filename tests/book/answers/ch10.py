@@ -73,3 +73,21 @@ HARMLESS = {
         "8 * c": "the target is narrower, so the normal curve is still an envelope",
     },
 }
+
+# Mutants whose loop does not end, or not while anyone would wait.
+ENDLESS = {
+    "10.2": ["no kept.extend(excess[rng.random(n) < np.exp(-(excess ** 2 / 2))])"],
+    "10.6": [
+        "F += p",
+        "F -= p",
+        "no F += p",
+        "no F -= p",
+        "p = math.exp(k * math.log(lam) - lam - math.lgamma(k + 2))",
+        "p = math.exp(k / math.log(lam) - lam - math.lgamma(k + 1))",
+    ],
+    "10.7": [
+        "if w > 0 and rng.random() < math.exp(z ** 2 / 2 + c * (math.log(w) - w + 0)):",
+        "if w > 0 and rng.random() < math.exp(z ** 2 / 2 + c * (math.log(w) - w - 1)):",
+        "no if w > 0 and rng.random() < math.exp(z ** 2 / 2 + c * (math.log(w) - w + 1)):",
+    ],
+}

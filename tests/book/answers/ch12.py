@@ -41,3 +41,12 @@ HARMLESS = {
         "each draw used twice": "two rounds may share their normals, and theta is still right",
     },
 }
+
+# Mutants whose loop does not end, or not while anyone would wait.
+ENDLESS = {
+    "12.6": [
+        "elite = z[scores <= level]",
+        "no if level == gamma:",
+        "no theta = np.average(elite, axis=0, weights=np.exp(-elite @ theta))",
+    ]
+}

@@ -48,3 +48,6 @@ HARMLESS = {
         "used twice": "each resample is then counted twice, which leaves the quantiles in place",
     },
 }
+
+# Mutants whose loop does not end, or not while anyone would wait.
+ENDLESS = {"13.4": ["no places.append((start + step) % n)"]}

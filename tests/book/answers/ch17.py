@@ -77,3 +77,19 @@ HARMLESS = {
     "17.3": {"< now": TIE},
     "17.4": {"-2)": "NumPy reads any negative length as -1"},
 }
+
+# Mutants whose loop does not end, or not while anyone would wait.
+ENDLESS = {
+    "17.2": [
+        "no if now >= duration:",
+        "no now += rng.exponential(1 / bound)",
+        "now += rng.exponential(0 / bound)",
+        "now -= rng.exponential(1 / bound)",
+    ],
+    "17.3": ["no heapq.heappop(leaving)"],
+    "17.6": [
+        "heapq.heappush(events, (clock - rng.exponential(life), 'breaks'))",
+        "no clock = time",
+        "while events[0][0] > duration:",
+    ],
+}

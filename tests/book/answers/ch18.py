@@ -55,3 +55,21 @@ HARMLESS = {
     },
     "18.5": {"x - np": MIRROR},
 }
+
+# Mutants whose loop does not end, or not while anyone would wait.
+ENDLESS = {
+    "18.3": [
+        "if abs(weight) > 0.2:",
+        "no if abs(weight) < 0.2:",
+        "no if rng.random() < 0.5:",
+        "no weight = weight * np.sign(B[i, j]) * sums[-1]",
+        "weight = weight * np.sign(B[i, j]) / sums[-1]",
+    ],
+    "18.4": [
+        "direction = z / np.linalg.norm(z, axis=0, keepdims=True)",
+        "gap = np.maximum(radius - 1, 4 - radius)",
+        "gap = np.minimum(radius - 1, 4 + radius)",
+        "no if not going.any():",
+        "no x[going] += gap[going, None] * direction",
+    ],
+}

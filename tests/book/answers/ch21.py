@@ -76,3 +76,14 @@ HARMLESS = {
     },
     "21.6": {"<=": TIE},
 }
+
+# Mutants whose loop does not end, or not while anyone would wait.
+ENDLESS = {
+    "21.6": [
+        "if new[other] != sign and rng.random() < 1 - np.exp(-2 / T):",
+        "if new[other] == sign or rng.random() < 1 - np.exp(-2 / T):",
+        "new[other] = sign",
+        "no i, j = waiting.pop()",
+        "no new[other] = -sign",
+    ]
+}
