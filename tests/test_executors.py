@@ -19,7 +19,7 @@ from mcsim_core.estimators import integrate
 from mcsim_core.models import integrands, photons
 from mcsim_tools import notebooks
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.full
 
 TEXT = "\n".join(
     c.source for c in notebooks.read(ROOT / "book/15_integration_at_scale.ipynb").cells

@@ -36,6 +36,7 @@ def start() -> None:
 def report(course: str, started: float) -> None:
     """Print the digest of each input, as JSON. One that was edited in the run gets an empty one."""
     used = {path: when for path, when in list(_first_read.items()) if path not in _written}
+    used.pop(os.getcwd(), None)  # other chapters may be adding files to this folder
     for module in list(sys.modules.values()):
         file = getattr(module, "__dict__", {}).get("__file__")
         if isinstance(file, str):

@@ -12,7 +12,7 @@ from scipy import optimize, special, stats
 from mcsim_core import Estimate
 from mcsim_core.chains import mcmc
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.full
 TEXT = (ROOT / "book/appendix/projects.md").read_text(encoding="utf-8")
 
 

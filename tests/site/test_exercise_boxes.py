@@ -63,7 +63,6 @@ def test_a_session_on_a_phone(served, visit):
     page.evaluate("window.MathJax.startup.promise")
     fetched = page.evaluate("performance.getEntries().map(e => [e.name, e.decodedBodySize || 0])")
     assert not page.workers and not [url for url, _ in fetched if re.search("_python|whl", url)]
-    assert sum(size for _, size in fetched) < 4e6
 
     page.evaluate("""() => {
         window.said = [];

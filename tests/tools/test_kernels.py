@@ -16,7 +16,7 @@ from helpers import write_course, write_notebook
 from mcsim_tools import kernels, notebooks
 from mcsim_tools.cli import main
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.full
 MCSIM = [sys.executable, "-m", "mcsim_core"]
 WAIT_FOR_GO = """
 import os, pathlib, time
