@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 PARTS = ["races", "tours", "growth", "cells", "dimples", "coverage", "cores"]
-PARTS += ["book", "browser", "marking"]
+PARTS += ["book", "waiting", "browser", "marking"]
 
 
 def main() -> None:
@@ -21,7 +21,14 @@ def main() -> None:
         metavar="DIR",
         help="a folder with TSPLIB's pcb442.tsp and pr1002.tsp",
     )
+    parser.add_argument(
+        "--beside",
+        type=Path,
+        metavar="DIR",
+        help="another built site, for `waiting` to compare with",
+    )
     args = parser.parse_args()
+    arguments = {"tours": [args.tsplib], "waiting": [args.beside]}
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()!r}: choose from {', '.join(PARTS)}")
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")  # before NumPy loads
@@ -34,7 +41,7 @@ def main() -> None:
         except ModuleNotFoundError as error:
             sys.exit(f'The part {name} needs {error.name}: pip install -e ".[test,peers]"')
         print(f"\n{part.__doc__}\n")
-        rows = part.rows(args.tsplib) if name == "tours" else part.rows()
+        rows = part.rows(*arguments.get(name, []))
         print(f"| {' | '.join(part.HEADINGS)} |\n|{'---|' * len(part.HEADINGS)}")
         for row in rows:
             print(f"| {' | '.join(row)} |", flush=True)

@@ -12,7 +12,6 @@ from playwright.sync_api import Page, sync_playwright
 from benchmarks import in_pyodide
 from benchmarks.book import HEADINGS, row
 from mcsim_tools import notebooks, project
-from mcsim_tools.browser import runtime
 from mcsim_tools.site.build import open_server, site_of
 from mcsim_tools.site.pdf import QUIET
 
@@ -21,7 +20,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def rows() -> Iterator[list[str]]:
-    first, later, whole = [], {}, {}
+    later, whole = {}, {}
     with open_server(site_of(ROOT), 0) as server, sync_playwright() as playwright:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         browser = playwright.chromium.launch(executable_path=project.find_chromium(), args=QUIET)
@@ -30,17 +29,14 @@ def rows() -> Iterator[list[str]]:
                 page = context.new_page()
                 page.goto(f"http://127.0.0.1:{server.server_address[1]}/book/{chapter.stem}.html")
                 solutions = _solutions(chapter)
-                number = next(iter(solutions))
-                first.append(_seconds_to_check(page, number, f'check("{number}", ...)'))
+                warm_up = "import matplotlib.pyplot, scipy.stats"  # `waiting` times all this
+                _seconds_to_check(page, next(iter(solutions)), f"{warm_up}\ncheck('1.1', ...)")
                 for number, code in solutions.items():
                     later[number] = _seconds_to_check(page, number, code)
                 cells = in_pyodide.run_chapter(page, chapter)
                 whole[int(chapter.name[:2])] = _seconds_of_the_text(cells)
         server.shutdown()
 
-    fetched = sum(pin.size for pin in runtime.pinned() if pin.used_by == "page")
-    yield ["fetched for the first exercise", f"{fetched / 1e6:.0f} MB"]
-    yield row("first verdict, median", float(np.median(first)), "s")
     yield row("later verdicts, 95% of them", float(np.quantile([*later.values()], 0.95)), "s")
     slowest = sorted(later, key=later.__getitem__, reverse=True)
     yield row(f"slowest verdict ({', then '.join(slowest[:6])})", later[slowest[0]], "s")

@@ -9,9 +9,10 @@ from nbformat import NotebookNode
 from mcsim_core.course.exercises.judges import CHECK_CALL
 from mcsim_tools.chapter_format import tags
 
-__all__ = ["HEADING", "Exercise", "exercises_of", "parse"]
+__all__ = ["HEADING", "WRITTEN_MARK", "Exercise", "exercises_of", "parse"]
 
 HEADING = re.compile(r"(?m)^#+ Exercise (\d\d?\.\w+).*")
+WRITTEN_MARK = "**Your answer in words:**"
 
 
 @dataclass
@@ -56,7 +57,8 @@ def parse(cells: Sequence[NotebookNode], *, use_tags: bool = True) -> list[Exerc
     found = [Exercise("", 0)]
     for place, cell in enumerate(cells):
         is_code = cell.cell_type == "code"
-        heading = None if is_code else HEADING.search(cell.source)
+        is_students = is_code or cell.source.startswith(WRITTEN_MARK)
+        heading = None if is_students else HEADING.search(cell.source)
         number = heading[1] if heading else ""
         if use_tags:
             is_statement = not is_code and "exercise" in tags(cell)

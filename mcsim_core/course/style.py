@@ -52,6 +52,11 @@ def use_style() -> None:
         plt.switch_backend(mpl.get_backend())  # starting it later would undo the style
         set_matplotlib_formats("retina")
     mpl.rcParams.update(STYLE)
+    print_plain_numbers()
+
+
+def print_plain_numbers() -> None:
+    """Do the part of `use_style` that needs no matplotlib."""
     np.set_printoptions(legacy="1.25", precision=5, linewidth=88)
 
 

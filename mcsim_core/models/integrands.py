@@ -7,7 +7,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from mcsim_core.base.functions import Function
 
@@ -59,7 +58,7 @@ QUOTIENT = Integrand(quotient, 4, 2 * math.log(4 / 3))
 PRODUCT = Integrand(product, 10, 1.0)
 EXPONENTIAL = Integrand(exponential, 15, math.prod(i * math.expm1(1 / i) for i in range(1, 16)))
 
-_AREA = math.e * float(special.i0e(0.5)) ** 3
+_AREA = math.e * (float(np.i0(0.5)) * math.exp(-0.5)) ** 3
 PEAK_BOUND = math.e / _AREA  # the largest value of `peak_density`
 
 

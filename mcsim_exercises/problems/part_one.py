@@ -126,6 +126,7 @@ def _cut_short(rate: float, b: float, u: float) -> list[Part]:
     propose a uniform $x$, and accept it with the probability $h(x)/M$. Find the smallest $M$ that
     is valid, and the mean number of proposals for each sample with that $M$.""",
     lambda n: {"a": n.decimal(1.1, 3), "b": n.decimal(3.1, 9)},
+    answers=["M", "proposals"],
 )
 def _roof(a: float, b: float) -> list[Part]:
     peak = a / (a + b)

@@ -17,6 +17,7 @@ __all__: list[str] = []
     these `counts`. Find Pearson's chi-square statistic, and the probability that a perfect
     generator gives a larger one.""",
     lambda n: {"counts": [n.whole(170, 230) for _ in range(7)]},
+    answers=["statistic", "p_value"],
 )
 def _cells(counts: list[int]) -> list[Part]:
     seen = np.array(counts)

@@ -37,11 +37,17 @@ PROBLEMS: dict[str, OwnExercise] = {}
 SOLVERS: dict[str, Solver] = {}
 
 
-def problem(number: str, title: str, statement: str, draw: Draw) -> Callable[[Solver], Solver]:
-    """Declare a problem, round the function that finds its answers from the drawn numbers."""
+def problem(
+    number: str, title: str, statement: str, draw: Draw, *, answers: Sequence[str] = ()
+) -> Callable[[Solver], Solver]:
+    """Declare a problem, round the function that finds its answers from the drawn numbers.
+
+    The function is run once here, to learn the answers' names, unless `answers` gives them. Give
+    them if it uses SciPy, or a browser must fetch that for every problem.
+    """
 
     def register(solve: Solver) -> Solver:
-        names = [part.name for part in solve(**draw(Numbers(0)))]
+        names = answers or [part.name for part in solve(**draw(Numbers(0)))]
 
         def judge(answer: Any, rng: np.random.Generator, **numbers: Any) -> None:
             for part, given in zip(solve(**numbers), probes.parts(answer, *names)):

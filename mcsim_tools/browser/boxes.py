@@ -8,11 +8,13 @@ from pathlib import Path
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
+from mcsim_core.course.exercises.own import OwnExercise
 from mcsim_exercises.problems import PROBLEMS
 from mcsim_tools import project
 from mcsim_tools.browser import lite
 from mcsim_tools.chapter_format import code_cells, tags
 from mcsim_tools.exercise_cells import Exercise, exercises_of
+from mcsim_tools.homework.page_work import PRACTICE_DRAWS
 from mcsim_tools.homework.worksheets import worksheet
 
 __all__ = [
@@ -25,12 +27,15 @@ __all__ = [
 ]
 
 PROGRESS_MARKER = "<!-- the reader's progress -->"
-PRACTICE_DRAWS = 40
 _PRACTICE = """\
 ## Practice with your own numbers
 
 These problems have no solution to read. *Another draw* gives you new numbers, and your lecturer \
 may set them with numbers that are yours alone."""
+_KEEP_A_COPY = (
+    "A browser can erase what it keeps, as Safari does after seven days without a visit, so "
+    "download a copy when you stop."
+)
 
 
 def add_boxes(notebook: NotebookNode, chapter: Path, root: str, deck: str = "") -> None:
@@ -39,10 +44,12 @@ def add_boxes(notebook: NotebookNode, chapter: Path, root: str, deck: str = "") 
     exercises = exercises_of(notebook)
     for exercise in reversed(exercises):
         box = _box(exercise, draws.get(exercise.number, []))
+        if exercise.number not in draws:  # the worksheet asks for no words with a drawn problem
+            box += f"\n\n{_words_box(exercise.number)}"
         notebook.cells.insert(exercise.place + 1, new_markdown_cell(box))
     if exercises and code_cells(notebook):
         first = next(k for k, cell in enumerate(notebook.cells) if "exercise" in tags(cell))
-        notebook.cells.insert(first, new_markdown_cell(_work_bar(chapter, root)))
+        notebook.cells.insert(first, new_markdown_cell(_work_bar(chapter, root, list(draws))))
     link = _link("mcsim-notebook", root, chapter.name, "Run this chapter in your browser")
     if deck:
         link += f' <a class="mcsim-deck" href="{_text(deck)}">Slides</a>'
@@ -54,6 +61,7 @@ def progress_html(chapters: Mapping[str, NotebookNode]) -> str:
     items = []
     for address, notebook in chapters.items():
         if numbers := [e.number for e in exercises_of(notebook) if e.is_checked]:
+            numbers += [p.number for p in _practice(Path(address).stem, notebook)]
             title = notebook.cells[0].source.partition("\n")[0].lstrip("# ")
             items.append(
                 f'<li data-exercises="{_text(" ".join(numbers))}">'
@@ -61,7 +69,9 @@ def progress_html(chapters: Mapping[str, NotebookNode]) -> str:
                 f'<progress max="{len(numbers)}" value="0" aria-label="Solved"></progress>'
                 f"<span>0 of {len(numbers)}</span></li>"
             )
-    return f'<ul class="mcsim-progress">{"".join(items)}</ul>'
+    words = "These buttons save the whole book's work as one file, and load it on another computer."
+    bar = f'<div class="mcsim-all-work"><p>{words} {_KEEP_A_COPY}</p>{_transfer_buttons()}</div>'
+    return f'<ul class="mcsim-progress">{"".join(items)}</ul>\n\n{bar}'
 
 
 def _put_under_title(notebook: NotebookNode, paragraph: str) -> None:
@@ -74,19 +84,25 @@ def _put_under_title(notebook: NotebookNode, paragraph: str) -> None:
     notebook.cells.insert(1, new_markdown_cell(paragraph))
 
 
+def _practice(name: str, notebook: NotebookNode) -> list[OwnExercise]:
+    """Return the drawn problems that go with a chapter, if it is one of the book's."""
+    numbers = [exercise.number for exercise in exercises_of(notebook)]
+    if not numbers or not (project.packaged_course() / "book" / f"{name}.ipynb").is_file():
+        return []
+    problems = [p for p in PROBLEMS.values() if p.number.startswith(f"{int(name[:2])}.")]
+    return [problem for problem in problems if problem.number not in numbers]
+
+
 def _add_practice(notebook: NotebookNode, chapter: Path) -> dict[str, list[str]]:
     """Put the book's drawn problems after a chapter's exercises. Return some starters for each."""
-    numbers = [exercise.number for exercise in exercises_of(notebook)]
-    if not numbers or not (project.packaged_course() / "book" / chapter.name).is_file():
-        return {}
     cells = [new_markdown_cell(_PRACTICE)]
     draws = {}
-    for number, problem in PROBLEMS.items():
-        if number.startswith(f"{int(chapter.name[:2])}.") and number not in numbers:
-            draws[number] = [problem.starter_for(seed) for seed in range(1, PRACTICE_DRAWS + 1)]
-            statement = f"### Exercise {number}: {problem.title}\n\n{problem.statement}"
-            cells.append(new_markdown_cell(statement, metadata={"tags": ["exercise"]}))
-            cells.append(new_code_cell(draws[number][0], metadata={"tags": ["starter"]}))
+    for problem in _practice(chapter.stem, notebook):
+        starters = [problem.starter_for(seed) for seed in range(1, PRACTICE_DRAWS + 1)]
+        statement = f"### Exercise {problem.number}: {problem.title}\n\n{problem.statement}"
+        cells.append(new_markdown_cell(statement, metadata={"tags": ["exercise"]}))
+        cells.append(new_code_cell(starters[0], metadata={"tags": ["starter"]}))
+        draws[problem.number] = starters
     is_end = [cell.source.startswith("## Further reading") for cell in notebook.cells]
     place = is_end.index(True) if any(is_end) else len(is_end)
     notebook.cells[place:place] = cells if draws else []
@@ -131,8 +147,16 @@ def _box(exercise: Exercise, draws: list[str]) -> str:
     )
 
 
-def _work_bar(chapter: Path, root: str) -> str:
-    sheet = worksheet(chapter)
+def _words_box(number: str) -> str:
+    return (
+        f'<div class="mcsim-words" data-words="{_text(number)}"><textarea rows="1" '
+        f'aria-label="Your answer in words to exercise {_text(number)}" '
+        'placeholder="In words, if you are asked"></textarea></div>'
+    )
+
+
+def _work_bar(chapter: Path, root: str, drawn: list[str]) -> str:
+    sheet = worksheet(chapter, [PROBLEMS[number] for number in drawn])
     places = {}
     for exercise in exercises_of(sheet):  # an exercise with no starter has an empty cell after it
         places[exercise.number] = exercise.place + (not exercise.starter)
@@ -144,10 +168,21 @@ def _work_bar(chapter: Path, root: str) -> str:
         f'<div class="mcsim-work" data-work="{_text(json.dumps(work))}" '
         f'data-setup="{_text(code_cells(sheet)[1].source)}">'
         "<p>You can work the exercises here. Each box runs on its own, after the chapter's first "
-        "code cell, and your work is kept in this browser.</p>"
+        f"code cell, and your work is kept in this browser. {_KEEP_A_COPY}</p>"
         '<div class="mcsim-buttons">'
-        '<label>Your name <input type="text" autocomplete="name"></label>'
-        f'<button type="button">Download my work</button>{link}</div></div>'
+        '<label>Your name <input type="text" name="text" autocomplete="name"></label>'
+        '<label>Student number <input type="text" name="number" size="12"></label></div>'
+        f"{_transfer_buttons()}"
+        f"<p>{link} gives a separate copy in Jupyter, without your answers from here.</p></div>"
+    )
+
+
+def _transfer_buttons() -> str:
+    return (
+        '<div class="mcsim-buttons">'
+        '<button type="button" class="mcsim-download">Download my work</button>'
+        '<button type="button" class="mcsim-load">Load my work</button>'
+        '<input type="file" hidden></div><p class="mcsim-message" role="status"></p>'
     )
 
 

@@ -34,6 +34,7 @@ _PARTS = ("jupyterlite-core", "jupyterlite-pyodide-kernel", "jupyterlab-widgets"
 _APPS = ("lab", "notebooks", "tree")
 # The kernel's worker is in lite/extensions/@jupyterlite/pyodide-kernel-extension/static.
 _ROOT_FROM_WORKER = "../" * 5
+_UPLOADS = '<script defer src="../../_static/uploads.js"></script>'
 
 
 def address(path: str) -> str:
@@ -57,6 +58,7 @@ def publish(site: Path, notebooks: Mapping[str, NotebookNode], pyodide: str, pac
     settings = json.loads((app / "jupyter-lite.json").read_bytes())
     data = settings["jupyter-config-data"]
     data["contentsAllJsonFile"] = "all.json"
+    data["exposeAppInBrowser"] = True  # for uploads.js
     data.setdefault("litePluginSettings", {})[_KERNEL] = {
         "pyodideUrl": f"./../{pyodide}pyodide.mjs" if is_own_copy else f"{pyodide}pyodide.mjs",
         "disablePyPIFallback": is_own_copy,
@@ -64,6 +66,10 @@ def publish(site: Path, notebooks: Mapping[str, NotebookNode], pyodide: str, pac
     }
     write_whole(app / "jupyter-lite.json", json.dumps(settings, indent=1))
     _write_contents(app, notebooks)
+    for name in ("lab", "tree"):  # these have a list of files
+        page = app / name / "index.html"
+        text = page.read_text(encoding="utf-8").replace(_UPLOADS, "")
+        write_whole(page, text.replace("</body>", f"{_UPLOADS}</body>"))
 
 
 def _build_app(app: Path) -> None:

@@ -1,8 +1,10 @@
-"""Running a reader's code for the page. This module runs in Pyodide, and needs no IPython."""
+"""Running a reader's code for the page. This module runs in Pyodide, and needs no IPython.
+
+Marking runs the boxes of a downloaded file through the same code, so that a tick is a mark.
+"""
 
 import ast
 import base64
-import importlib
 import io
 import json
 import linecache
@@ -10,7 +12,6 @@ import os
 import re
 import sys
 import traceback
-import types
 import warnings
 from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout, suppress
@@ -18,6 +19,8 @@ from typing import Any
 
 from mcsim_core.course import display
 from mcsim_core.course.exercises import checking
+from mcsim_tools.browser import isolation
+from mcsim_tools.browser.packages import Unavailable
 
 __all__ = [
     "MOST_CHARACTERS",
@@ -27,6 +30,7 @@ __all__ = [
     "Output",
     "prepare",
     "run",
+    "run_box",
     "run_cell",
 ]
 
@@ -34,7 +38,7 @@ MOST_CHARACTERS = 20_000
 MOST_PIECES = 1000
 MOST_PICTURES = 20
 FILE = "<your code>"
-_PYPLOT = "matplotlib.pyplot"
+_SETUP = "<the chapter's first cell>"
 
 
 class Output:
@@ -102,49 +106,52 @@ class _Stream(io.TextIOBase):
         return len(text)
 
 
-class _PyplotOnDemand(types.ModuleType):
-    """Every chapter imports pyplot, which takes seconds here, and few answers draw."""
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        if sys.modules.get(_PYPLOT) is self:
-            del sys.modules[_PYPLOT]
-        return getattr(importlib.import_module(_PYPLOT), name)
-
-
 def prepare(setup: str, number: str) -> None:
-    """Load what a chapter's exercises need, while the reader is typing."""
+    """Load what any answer to an exercise needs, while the reader is typing."""
     os.environ["MPLBACKEND"] = "module://mcsim_tools.browser.figures"
-    sys.modules.setdefault(_PYPLOT, _PyplotOnDemand(_PYPLOT))
-    with suppress(Exception):  # a check will meet the same error, and show it
-        exec(setup, {})
+    with suppress(Exception, Unavailable):  # a check will meet the same error, and show it
+        exec(compile(isolation.needed_setup(setup, "check"), _SETUP, "exec"), {})
         checking.find_judge(number)
 
 
 def run(setup: str, code: str, starter: str, send: Callable[[str], None]) -> None:
-    """Run a reader's code after the chapter's first cell, and send its output.
+    """Run a box, and send its output."""
+    output = Output(send)
+    try:
+        run_box(setup, code, starter, output)
+    except Unavailable as error:
+        output.send("unavailable", text=str(error))
+        return
+    except BaseException as error:
+        output.send("traceback", text=_own_traceback(error)[-MOST_CHARACTERS:])
+    for verdict in output.verdicts.values():
+        output.send("verdict", **verdict)
+
+
+def run_box(setup: str, code: str, starter: str, output: Output | None = None) -> None:
+    """Run a reader's code after the chapter's first cell, with no other names.
 
     If the reader has deleted the starter's call of `check`, that call is made at the end.
     """
-    output = Output(send)
+    output = output or Output(lambda piece: None)
     names: dict[str, Any] = {"__name__": "__main__", "input": _no_input, "display": _display}
+    call = re.search(rf"(?ms)^{checking.CHECK_CALL.pattern}.*", starter)
     with (
         redirect_stdout(_Stream(output, "text")),  # type: ignore[type-var]
         redirect_stderr(_Stream(output, "warning")),  # type: ignore[type-var]
         display.redirected(output.show),
         warnings.catch_warnings(),
     ):
-        try:
-            run_cell(setup, "<the chapter's first cell>", names)
+        isolation.require_portable_syntax(code, FILE)
+        needed = isolation.needed_setup(setup, f"{code} {call[0] if call else ''}")
+        exec(compile(needed, _SETUP, "exec"), names)
+        if call:  # the judge loads before the reader's code can disturb what it imports
+            with suppress(ValueError):
+                checking.find_judge(call[1])
+        with isolation.restoring_modules():
             run_cell(code, FILE, names)
-            call = re.search(rf"(?ms)^{checking.CHECK_CALL.pattern}.*", starter)
             if call and call[1] not in output.verdicts:
                 run_cell(call[0], "<the exercise's check>", names)
-        except BaseException as error:
-            output.send("traceback", text=_own_traceback(error)[-MOST_CHARACTERS:])
-    for verdict in output.verdicts.values():
-        output.send("verdict", **verdict)
 
 
 def run_cell(source: str, name: str, names: dict[str, Any]) -> None:
@@ -161,8 +168,8 @@ def run_cell(source: str, name: str, names: dict[str, Any]) -> None:
         if value is not None and not source.rstrip().endswith(";"):
             _display(value)
     finally:
-        pyplot = sys.modules.get(_PYPLOT)
-        if pyplot and not isinstance(pyplot, _PyplotOnDemand) and pyplot.get_fignums():
+        pyplot = sys.modules.get("matplotlib.pyplot")
+        if pyplot and pyplot.get_fignums():
             pyplot.show()
 
 

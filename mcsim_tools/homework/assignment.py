@@ -41,10 +41,15 @@ class Assignment:
 
     def add(self, number: str, starter: str, points: float = 1) -> None:
         """Add a checked exercise."""
-        call = re.search(rf"""(?ms)^check\(\s*["']{re.escape(number)}["'].*""", starter)
         self.points[number] = points
-        self.calls[number] = call[0] if call else ""
+        self.calls[number] = call_in(starter, number)
         self.starters[number] = starter
+
+
+def call_in(starter: str, number: str) -> str:
+    """Return a starter's call of `check`, with all that follows it."""
+    call = re.search(rf"""(?ms)^check\(\s*["']{re.escape(number)}["'].*""", starter)
+    return call[0] if call else ""
 
 
 def of_chapters(chapters: Sequence[int], extra: Sequence[OwnExercise]) -> Assignment:

@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from mcsim_core.course.exercises import own
 from mcsim_tools import kernels, project
-from mcsim_tools.homework import assignment, collecting, outcomes, roster, running
+from mcsim_tools.homework import assignment, collecting, outcomes, practice, roster, running
 from mcsim_tools.homework.assignment import Assignment
 from mcsim_tools.homework.collecting import SubmittedFile
 from mcsim_tools.homework.outcomes import Outcome
@@ -77,7 +77,8 @@ def prepare(
         chapters = tuple(sorted(submission.chapters or everyones))
         if work_set is None and chapters not in by_chapters:
             by_chapters[chapters] = assignment.of_chapters(chapters, extra)
-        grading = Grading(hand_in, submission, work_set or by_chapters[chapters])
+        theirs = work_set or practice.with_problems(by_chapters[chapters], submission)
+        grading = Grading(hand_in, submission, theirs)
         if students:
             grading.student, remark = roster.identify(students, hand_in, submission)
             grading.for_lecturer += [remark] if remark else []
@@ -147,6 +148,8 @@ def _other_work(submission: SubmittedNotebook, work_set: Assignment) -> str:
     if submission.is_chapter:
         return "this is a chapter and not a worksheet, so its solutions were left out"
     if work_set.title and submission.title not in ("", work_set.title):
+        if submission.page:
+            return f"this was downloaded from the page of chapter {submission.title}"
         return f"this is another worksheet ({submission.title})"
     return ""
 
@@ -155,19 +158,33 @@ def _job(grading: Grading) -> running.Job:
     work_set = grading.work_set
     draws = work_set.draws_for(grading.student)
     calls = {n: call for n, call in work_set.calls.items() if n in draws or n not in work_set.draws}
-    cells = {cell.strip() for cell in grading.submission.code}
-    untouched = [number for number in calls if work_set.starters[number].strip() in cells]
-    return running.Job(grading.submission.code, calls, grading.hand_in.beside, draws, untouched)
+    submission = grading.submission
+    starters = dict(work_set.starters)
+    for number, starter in practice.starters(submission).items():
+        if number in calls:
+            starters[number] = starter
+            calls[number] = assignment.call_in(starter, number)
+    cells = {cell.strip() for cell in submission.code}
+    untouched = [number for number in calls if starters[number].strip() in cells]
+    if submission.page and submission.page.boxes:  # another box may hold the same text
+        untouched = [
+            n for n in untouched if submission.work.get(n, "").strip() == starters[n].strip()
+        ]
+    beside = grading.hand_in.beside
+    return running.Job(submission.code, calls, beside, draws, untouched, submission.page)
 
 
 def _take(result: outcomes.Result, grading: Grading) -> None:
     submission = grading.submission
     work_set = grading.work_set
-    grading.outcomes = result.outcomes
-    remarks = [_other_work(submission, work_set), *result.remarks]
+    draws = work_set.draws_for(grading.student)
+    grading.outcomes, on_draws = practice.settle(result.outcomes, submission, work_set, draws)
+    remarks = [_other_work(submission, work_set), *result.remarks, *on_draws]
     if undrawn := [number for number in work_set.calls if number not in result.outcomes]:
         remarks.append(f"not marked without a student number: {', '.join(undrawn)}")
-    if not work_set.name and (unknown := sorted(submission.checked - set(work_set.calls))):
+    if not work_set.name and (
+        unknown := sorted(submission.checked - {*work_set.calls, *practice.starters(submission)})
+    ):
         advice = "name your own file with --exercises, or the sheet with --worksheet"
         remarks.append(f"not marked: {', '.join(unknown)} ({advice})")
     if not grading.name and not grading.student:

@@ -22,6 +22,7 @@ class Attempt:
     detail: str
     raised: str
     guess: str
+    draw: int | None = None  # as the notebook gave it
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Outcome:
     status: str
     detail: str = ""
     remark: str = ""
+    draw: int | None = None
 
 
 @dataclass
@@ -41,17 +43,25 @@ class Result:
     remarks: list[str] = field(default_factory=list)
 
 
-def decide(attempts: Sequence[Attempt], obstacle: str = "", is_untouched: bool = False) -> Outcome:
+def decide(
+    attempts: Sequence[Attempt],
+    obstacle: str = "",
+    is_untouched: bool = False,
+    *,
+    is_box: bool = False,
+) -> Outcome:
     """Return an exercise's outcome, from its attempts in the notebook's order.
 
     `obstacle` says why a check of it was not made, and `is_untouched` that the notebook still has
-    its starter as it was handed out.
+    its starter as it was handed out. In a box of the page the last verdict counts, whatever it is.
     """
+    if is_box and attempts and attempts[-1].status == "unanswered":
+        return Outcome("blank")
     tried = [attempt for attempt in attempts if attempt.status != "unanswered"]
     if not tried:
         return Outcome("not reached", obstacle) if obstacle else Outcome("blank")
     passes = [attempt for attempt in tried if attempt.status == "correct" and not attempt.guess]
-    counted = passes[0] if passes else tried[-1]
+    counted = passes[0] if passes and not is_box else tried[-1]
     if counted.status != "correct" and is_untouched and len({a.detail for a in tried}) == 1:
         return Outcome("blank", "The starter has not been changed.")
     remarks = []
@@ -61,7 +71,7 @@ def decide(attempts: Sequence[Attempt], obstacle: str = "", is_untouched: bool =
     lost_a_pass = counted.status != "correct" and any(a.status == "correct" for a in tried)
     if guesses >= GUESSES or lost_a_pass:
         remarks.append(f"{guesses} guesses at exercise {counted.exercise}, and the last counts")
-    return Outcome(counted.status, counted.detail, "; ".join(remarks))
+    return Outcome(counted.status, counted.detail, "; ".join(remarks), counted.draw)
 
 
 def unmarked(outcomes: Mapping[str, Outcome]) -> list[str]:

@@ -15,10 +15,11 @@ from jupyter_core.utils import run_sync
 from nbclient import NotebookClient
 from nbclient.exceptions import DeadKernelError
 
-from mcsim_core.course.exercises import checking
+from mcsim_core.course.exercises import judges
 from mcsim_tools import kernels
 from mcsim_tools.homework import outcomes, statements
 from mcsim_tools.homework.outcomes import Attempt, Result
+from mcsim_tools.homework.page_work import PageWork
 from mcsim_tools.homework.statements import Statement
 from mcsim_tools.watchdog import Watchdog
 
@@ -52,6 +53,8 @@ class Job:
         The seed of this student's numbers, for each exercise that has them.
     untouched
         The exercises whose starters are as they were handed out.
+    page
+        What the page held, if the notebook was downloaded from one.
     """
 
     code: list[str]
@@ -59,6 +62,7 @@ class Job:
     beside: Mapping[str, Path] = field(default_factory=dict)
     draws: Mapping[str, int] = field(default_factory=dict)
     untouched: Collection[str] = ()
+    page: PageWork | None = None
 
 
 def examine(job: Job, rules: Rules) -> Result:
@@ -87,10 +91,8 @@ class _Session:
         self.rules = rules
         self.scratch = scratch
         self.left = rules.seconds
-        self.own = statements.split(job.code)
-        self.final = [
-            Statement(call, f"the check of exercise {n}") for n, call in job.calls.items()
-        ]
+        self.are_boxes = bool(job.page and job.page.boxes)
+        self.own, self.final = _statements(job)
         self.attempts: dict[Statement, list[Attempt]] = {}  # of each statement that has been run
         self.errors: dict[Statement, str] = {}
         self.stopped: dict[Statement, str] = {}
@@ -105,9 +107,10 @@ class _Session:
         log = str(self.scratch / "verdicts")
         exercises = self.rules.exercises
         environment = {
-            checking.VERDICTS_VARIABLE: log,
-            checking.EXERCISES_VARIABLE: str(exercises.resolve()) if exercises else "",
-            checking.DRAWS_VARIABLE: json.dumps(dict(self.job.draws)),
+            judges.VERDICTS_VARIABLE: log,
+            judges.EXERCISES_VARIABLE: str(exercises.resolve()) if exercises else "",
+            judges.DRAWS_VARIABLE: json.dumps(dict(self.job.draws)),
+            judges.PRACTICE_VARIABLE: "1" if self.job.page else "",
             "MPLBACKEND": "agg",
             "PIP_NO_INDEX": "1",  # for any way of calling pip that `statements` does not know
             "PIP_DRY_RUN": "1",
@@ -144,6 +147,7 @@ class _Session:
         waiting = [s for s in self.own if s not in self.stopped and s not in done]
         while waiting:
             early = [s for s in waiting if self._run(s, client, watchdog) == "NameError"]
+            early = [statement for statement in early if not statement.box]
             waiting = early if len(early) < len(waiting) else []
 
     def _needs(self, call: Statement) -> bool:
@@ -191,7 +195,10 @@ class _Session:
         self._reply = reply["content"]
 
     def _attempts_at(self, number: str) -> list[Attempt]:
-        in_order = [a for s in [*self.own, *self.final] for a in self.attempts.get(s, [])]
+        counted = [s for s in [*self.own, *self.final] if s.box in ("", number)]
+        in_order = [attempt for s in counted for attempt in self.attempts.get(s, [])]
+        if any(statement.box and statement in self.stopped for statement in counted):
+            return []  # the page shows no verdict for a box that does not end
         return [attempt for attempt in in_order if attempt.exercise == number]
 
     def _obstacle(self, number: str) -> str:
@@ -221,7 +228,8 @@ class _Session:
         for number in self.job.calls:
             attempts = self._attempts_at(number)
             is_untouched = number in self.job.untouched
-            found[number] = outcomes.decide(attempts, self._obstacle(number), is_untouched)
+            obstacle = self._obstacle(number)
+            found[number] = outcomes.decide(attempts, obstacle, is_untouched, is_box=self.are_boxes)
         first_errors: dict[str, str] = {}  # a cell's later errors mostly follow from its first
         for statement in self.own:
             if error := self.errors.get(statement):
@@ -229,6 +237,18 @@ class _Session:
         remarks = [*self.stopped.values(), *first_errors.values()]
         remarks += [outcome.remark for outcome in found.values() if outcome.remark]
         return Result(found, list(dict.fromkeys(remarks)))
+
+
+def _statements(job: Job) -> tuple[list[Statement], list[Statement]]:
+    """Return the student's statements, and the calls of `check` that may be needed after them."""
+    if not (job.page and job.page.boxes):
+        final = [Statement(call, f"the check of exercise {n}") for n, call in job.calls.items()]
+        return statements.split(job.code), final
+    boxes = []
+    for number, code in job.page.boxes.items():
+        if number in job.calls and number not in job.untouched:
+            boxes.append(statements.of_box(number, job.page.setup, code, job.calls[number]))
+    return boxes, []
 
 
 def _read(log: Path) -> list[Attempt]:

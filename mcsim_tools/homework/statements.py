@@ -10,7 +10,7 @@ from IPython.core.inputtransformer2 import TransformerManager
 
 from mcsim_core.course.exercises.judges import CHECK_CALL
 
-__all__ = ["Statement", "split"]
+__all__ = ["Statement", "split", "of_box"]
 _IMPORTS_CHECK = re.compile(r"(?m)^from mcsim_core\.course import (\([^)]*|.*)\bcheck\b")
 _INSTALLERS = r"(?:pip3?|conda|mamba|micromamba|uv|apt|apt-get|piplite|micropip)"
 _INSTALLS = re.compile(rf"\b{_INSTALLERS}\b.{{0,60}}?\b(?:un)?install\b")
@@ -27,16 +27,17 @@ class Statement:
 
     source: str
     place: str
+    box: str = ""  # the exercise, if the statement runs a whole box of the page
 
     @property
     def checks(self) -> list[str]:
         """The exercises that it calls `check` on."""
-        return CHECK_CALL.findall(self.source)
+        return [self.box] if self.box else CHECK_CALL.findall(self.source)
 
     @property
     def only_checks(self) -> bool:
         """Whether nothing that follows can depend on it."""
-        return CHECK_CALL.match(self.source) is not None
+        return bool(self.box or CHECK_CALL.match(self.source))
 
 
 def split(code: list[str]) -> list[Statement]:
@@ -45,6 +46,12 @@ def split(code: list[str]) -> list[Statement]:
     first = next((cell for cell in cells if _IMPORTS_CHECK.search(cell[1])), None)
     cells.sort(key=lambda cell: cell != first)
     return [Statement(s, f"code cell {number}") for number, cell in cells for s in _sources(cell)]
+
+
+def of_box(number: str, setup: str, code: str, call: str) -> Statement:
+    """Return a statement that runs a box exactly as the page does."""
+    source = f"from mcsim_tools.browser.runner import run_box\nrun_box{(setup, code, call)!r}"
+    return Statement(source, f"the box of exercise {number}", number)
 
 
 def _sources(cell: str) -> list[str]:

@@ -10,10 +10,11 @@ from nbformat import NotebookNode
 
 from mcsim_core.course.exercises.judges import CHECK_CALL
 from mcsim_tools import exercise_cells
+from mcsim_tools.exercise_cells import WRITTEN_MARK
+from mcsim_tools.homework import page_work
 
 __all__ = ["SubmittedNotebook", "Submission", "is_notebook", "read_submission"]
 MOST_BYTES = 200_000_000
-WRITTEN_MARK = "**Your answer in words:**"
 _VALUE = r"""[ \t]*=[ \t]*(?:(['"]{3}|['"])((?:\\.|[^\\\n])*?)\1|([^#\n]*))"""
 _TITLE = re.compile(r"(?m)^# Worksheet (.*\S)")
 _CHAPTER_TITLE = re.compile(r"\s*# \d\d?\. ")
@@ -35,6 +36,7 @@ class SubmittedNotebook:
     headings: dict[str, str] = field(default_factory=dict)
     work: dict[str, str] = field(default_factory=dict)  # each exercise's code
     written: dict[str, str] = field(default_factory=dict)  # each exercise's answer in words
+    page: page_work.PageWork | None = None  # if it was downloaded from a chapter's page
 
 
 Submission = SubmittedNotebook  # its name in version 0.2
@@ -72,10 +74,16 @@ def read_submission(path: Path) -> SubmittedNotebook:
             cell.source = ""  # the cells keep their numbers, for the remarks
     found.code = [cell.source for cell in cells if cell.cell_type == "code"]
     code = "\n".join(found.code)
-    found.student = _typed("STUDENT_NAME", code)
-    found.number = _typed("STUDENT_NUMBER", code)
+    found.page = page_work.read(cells)
+    boxes = found.page.boxes if found.page else {}
+    identity = found.code[0] if boxes else code
+    found.student = _typed("STUDENT_NAME", identity)
+    found.number = _typed("STUDENT_NUMBER", identity)
     found.checked = set(CHECK_CALL.findall(code))
     _sort_by_exercise(cells, found)
+    if boxes:  # a box answers its own exercise, whatever else it checks
+        found.work = dict(boxes)
+        found.checked = {n for n, box in boxes.items() if n in CHECK_CALL.findall(box)}
     found.chapters = {int(number.partition(".")[0]) for number in [*found.checked, *found.headings]}
     return found
 
@@ -92,9 +100,13 @@ def _cell(cell: Any) -> NotebookNode:
 
 def _typed(variable: str, code: str) -> str:
     """Return a variable's text, even without its quotation marks, or inside curly ones."""
-    matches = re.finditer(rf"(?m)^[ \t]*{variable}{_VALUE}", code)
-    texts = [(match[2] or match[3] or "").strip(" \t\r“”‘’\"'") for match in matches]
-    return re.sub(r"""\\(['"\\])""", r"\1", next(filter(None, reversed(texts)), ""))
+    texts = []
+    for match in re.finditer(rf"(?m)^[ \t]*{variable}{_VALUE}", code):
+        if match[1]:
+            texts.append(re.sub(r"""\\(['"\\])""", r"\1", match[2]).strip())
+        else:
+            texts.append(match[3].strip(" \t\r“”‘’\"'"))
+    return next(filter(None, reversed(texts)), "")
 
 
 def _sort_by_exercise(cells: list[NotebookNode], found: SubmittedNotebook) -> None:

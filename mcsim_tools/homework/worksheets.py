@@ -14,11 +14,10 @@ from mcsim_core.course.errors import CourseError
 from mcsim_core.course.exercises import own
 from mcsim_exercises.problems import PROBLEMS
 from mcsim_tools import notebooks
-from mcsim_tools.exercise_cells import HEADING
+from mcsim_tools.exercise_cells import HEADING, WRITTEN_MARK
 from mcsim_tools.homework import choosing, roster
 from mcsim_tools.homework.choosing import Task
 from mcsim_tools.homework.secret import Secret
-from mcsim_tools.homework.submission import WRITTEN_MARK
 from mcsim_tools.project import safe_name, write_new
 
 __all__ = ["Sheet", "sheets_for", "worksheet", "write_sheets", "write_worksheets"]

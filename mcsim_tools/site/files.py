@@ -98,3 +98,6 @@ def trim_scripts(site: Path) -> None:
     for bundle in site.glob("_static/mathjax/*-*.js"):
         if bundle.name != "tex-chtml.js":
             bundle.unlink()
+    # The theme's source maps, 3 MB in all, serve only someone who debugs the theme.
+    for source_map in site.glob("_static/*/*.map"):
+        source_map.unlink()

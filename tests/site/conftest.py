@@ -3,6 +3,7 @@ from urllib.parse import urljoin
 
 import pytest
 from helpers import ROOT
+from on_the_page import FIRST
 from playwright.sync_api import expect, sync_playwright
 
 from mcsim_tools.project import find_chromium
@@ -69,3 +70,11 @@ def visit(browser, site, served):
     for context in contexts:
         context.close()
     assert faults == []
+
+
+@pytest.fixture
+def without_python(served, visit):
+    """Chapter 1, where Python never arrives: keeping work must not depend on it."""
+    page = visit(served + FIRST)
+    page.context.route("**/_python/**", lambda route: route.abort())
+    return page

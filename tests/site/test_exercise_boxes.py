@@ -1,44 +1,15 @@
 """The box under an exercise, in Chromium."""
 
-import csv
 import json
 import re
 
-import pytest
 from helpers import CHAPTERS
+from on_the_page import FIRST, box_of, checked, code_of, press
 from playwright.sync_api import expect
 
-from mcsim_tools import notebooks
 from mcsim_tools.browser import runtime
-from mcsim_tools.cli import main
 
-FIRST = "book/01_monty_hall.html"
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
-
-
-def box_of(page, number):
-    return page.locator(f'.mcsim-exercise[data-exercise="{number}"]')
-
-
-def press(box, name):
-    box.get_by_role("button", name=name, exact=True).click()
-
-
-def checked(page, number, code):
-    """Check some code, and return its output."""
-    box = box_of(page, number)
-    box.locator("textarea").fill(code)
-    press(box, "Check")
-    expect(box.get_by_role("button", name="Stop")).to_be_disabled()
-    return box.locator(".mcsim-output")
-
-
-@pytest.fixture
-def without_python(served, visit):
-    """Chapter 1, where Python never arrives: keeping work must not depend on it."""
-    page = visit(served + FIRST)
-    page.context.route("**/_python/**", lambda route: route.abort())
-    return page
 
 
 def test_another_draw_has_other_numbers_and_loses_no_work(served, visit):
@@ -47,7 +18,10 @@ def test_another_draw_has_other_numbers_and_loses_no_work(served, visit):
     area = box.locator("textarea")
     formula = "cars * (doors - 1) / (doors * (doors - 1 - opened))"
     first = area.input_value().replace("...", "cars / doors", 1).replace("...", formula)
+    fetched = []
+    page.context.on("request", lambda request: fetched.append(request.url))
     expect(checked(page, "1.P1", first)).to_contain_text("Exercise 1.P1: correct.")
+    assert "numpy" in str(fetched) and not re.search("scipy|matplotlib", str(fetched))
     press(box, "Another draw")
     press(box, "Another draw")
     page.reload()
@@ -72,7 +46,7 @@ def test_a_session_on_a_phone(served, visit):
     }""")
     expect(checked(page, "1.1", "chance = 1 / 4")).to_contain_text("Could the host have opened")
     progress = re.findall(r"(\d+) of (\d+) MB", " ".join(page.evaluate("said")))
-    assert len(set(progress)) > 5 and {total for _, total in progress} == {"39"}
+    assert len(set(progress)) > 5 and {total for _, total in progress} == {"16"}
     expect(checked(page, "1.1", "chance = 2 / 7")).to_contain_text("Exercise 1.1: correct.")
     expect(box_of(page, "1.1").get_by_text("Solved")).to_be_visible()
 
@@ -172,21 +146,6 @@ def test_another_format_is_kept_and_a_full_store_is_admitted(without_python):
     expect(box.locator("textarea")).to_have_value("more")
 
 
-def test_the_downloaded_work_is_marked(without_python, tmp_path):
-    page, name = without_python, 'Ann "$&" 王\\'
-    page.get_by_label("Your name").fill(name)
-    box_of(page, "1.1").locator("textarea").fill("chance = 2 / 7")
-    box_of(page, "1.7").locator("textarea").fill("# my notes")
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download my work").click()
-    download.value.save_as(file := tmp_path / download.value.suggested_filename)
-    assert "# my notes" in [cell.source for cell in notebooks.code_cells(notebooks.read(file))]
-    assert main(["mark", str(file), "--csv", str(tmp_path / "marks.csv")]) == 0
-    (row,) = csv.DictReader((tmp_path / "marks.csv").read_text("utf-8-sig").splitlines())
-    assert (row["name"], row["exercise 1.1"], row["total"]) == (name, "1", "1")
-    assert row["remark"] == "blank: 1.2, 1.3, 1.4, 1.5, 1.6, 1.8"
-
-
 def test_where_python_cannot_load_the_page_says_why(without_python, site, served, visit):
     from_file = visit((site / FIRST).as_uri())
     old_browser = visit(served + FIRST)
@@ -221,3 +180,59 @@ def test_by_default_python_comes_from_its_official_address(served, site, visit):
     page.context.route(f"{runtime.OFFICIAL}*", from_our_copy)
     expect(checked(page, "1.1", "chance = 2 / 7")).to_contain_text("Exercise 1.1: correct.")
     assert asked == {*settings["sizes"], runtime.LOCK}
+
+    page.context.route(f"{runtime.OFFICIAL}scipy*", lambda route: route.fulfill(body="other"))
+    swallowing = "try:\n    import scipy\nexcept ImportError:\n    chance = 0"
+    assert "Exercise" not in checked(page, "1.1", swallowing).inner_text()
+    expect(box_of(page, "1.1")).to_contain_text("Check your network")
+    page.context.route(f"{runtime.OFFICIAL}scipy*", from_our_copy)
+    expect(checked(page, "1.1", "chance = stats.uniform.cdf(2 / 7)")).to_contain_text("correct.")
+    assert not [name for name in asked if "matplotlib" in name]
+
+
+def test_a_server_need_not_know_the_types_of_pythons_files(served, site, visit):
+    page = visit(served + FIRST)
+
+    def untyped(route):
+        file = site / route.request.url.removeprefix(served)
+        route.fulfill(path=file, content_type="application/octet-stream")
+
+    page.context.route(re.compile(r"\.(mjs|wasm)$"), untyped)
+    expect(checked(page, "1.1", "chance = 2 / 7")).to_contain_text("Exercise 1.1: correct.")
+
+
+def test_the_editor_numbers_colours_and_undoes_as_others_do(without_python):
+    page = without_python
+    box, area = box_of(page, "1.3"), code_of(page, "1.3")
+    area.fill("")
+    area.press_sequentially("if '<b>':\nfirst second")
+    expect(box.locator(".mcsim-lines")).to_have_text("1\n2")
+    expect(box.locator(".hljs-string")).to_have_text("'<b>'")
+    for key, ending in [
+        ("ControlOrMeta+z", "    first "),
+        ("ControlOrMeta+Shift+z", "    first second"),
+        ("ControlOrMeta+z", "    first "),
+        ("ControlOrMeta+z", "    "),
+        ("Backspace", ""),
+    ]:
+        area.press(key)
+        assert area.input_value() == f"if '<b>':\n{ending}"
+    press(box, "Reset")
+    area.press("ControlOrMeta+z")
+    page.reload()
+    assert area.input_value() == "if '<b>':\n"
+
+    drawn = code_of(page, "1.P1")
+    drawn.fill("x" * 400)
+    drawn.evaluate("area => area.scrollLeft = 300")
+    press(box_of(page, "1.P1"), "Another draw")
+    assert drawn.evaluate("area => area.scrollLeft") == 0
+
+
+def test_the_verdict_under_a_long_answer_comes_into_view(served, visit):
+    page = visit(served + FIRST)
+    area = code_of(page, "1.1")
+    area.fill("chance = 2 / 7" + "\n# a line" * 70)
+    area.evaluate("area => area.scrollIntoView({ behavior: 'instant' })")
+    page.keyboard.press("Shift+Enter")
+    expect(box_of(page, "1.1").locator(".mcsim-verdict")).to_be_in_viewport(ratio=1)

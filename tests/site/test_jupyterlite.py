@@ -2,7 +2,10 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
+
+from mcsim_tools.cli import main
 
 CHAPTER = "01_monty_hall"
 
@@ -66,3 +69,19 @@ def test_a_new_build_leaves_an_edited_worksheet_alone(served, visit):
     page.reload()
     expect(page.locator(".cm-content", has_text="# mine")).to_be_attached()
     assert replaced
+
+
+@pytest.mark.parametrize("app", ["lab", "tree"])
+def test_an_uploaded_worksheet_opens_beside_its_chapter(app, served, visit, tmp_path):
+    assert main(["worksheets", str(tmp_path), "1"]) == 0
+    page = visit(f"{served}lite/{app}/index.html", viewport={"width": 1200, "height": 900})
+    listing = page.locator(".jp-DirListing-content")
+    expect(listing).to_contain_text(f"{CHAPTER}.ipynb")
+    for copy in (2, 3):
+        with page.expect_file_chooser() as chooser:
+            page.locator(".jp-id-upload").click()
+        chooser.value.set_files(tmp_path / f"{CHAPTER}.ipynb")
+        expect(listing).to_contain_text(f"{CHAPTER} ({copy}).ipynb")
+    for name, title in [(CHAPTER, "1. Three doors"), (f"{CHAPTER} (2)", "Worksheet 1. ")]:
+        page.goto(f"{served}lite/notebooks/index.html?path={name}.ipynb")
+        expect(page.locator(".jp-RenderedMarkdown h1")).to_have_text(re.compile(f"^{title}"))

@@ -13,7 +13,7 @@ def test_the_book_prints_with_bookmarks_maths_and_labs(site, tmp_path, monkeypat
         pytest.skip("Chromium is not installed")
     # The front page and chapter 1, from the site that is built already.
     shutil.copy(ROOT / "_config.yml", tmp_path)
-    toc = f"root: book/index\nparts:\n  - chapters:\n      - file: book/{CHAPTERS[0].stem}\n"
+    toc = f"format: jb-book\nroot: book/index\nchapters:\n  - file: book/{CHAPTERS[0].stem}\n"
     (tmp_path / "_toc.yml").write_text(toc)
     monkeypatch.setattr(pdf, "build", lambda course: site)
     book = PdfReader(pdf.print_book(tmp_path, tmp_path / "book.pdf"))

@@ -23,6 +23,7 @@ from mcsim_core.course.exercises.judges import (
     EXERCISES_VARIABLE,
     JUDGES,
     LATER,
+    PRACTICE_VARIABLE,
     VERDICTS_VARIABLE,
     Judge,
     Withheld,
@@ -103,7 +104,7 @@ def check(exercise_id: str, answer: Any, *, rng: Seed = None, draw: int | None =
     except Wrong as reason:
         verdict = Verdict(exercise_id, "wrong", str(reason))
     if log := os.environ.get(VERDICTS_VARIABLE):
-        _record(log, verdict, answer, raised)
+        _record(log, verdict, answer, raised, draw)
         if not _is_the_books(exercise_id):  # or a loop could guess until it was told "correct"
             verdict = Verdict(exercise_id, "withheld", LATER)
     verdict.show()
@@ -130,7 +131,9 @@ def find_judge(exercise_id: str, draw: int | None = None) -> Judge:
 
 
 def _for_draw(exercise_id: str, drawn: Drawn, draw: int | None) -> Judge:
-    if VERDICTS_VARIABLE in os.environ:  # the marker's draw counts, whatever the notebook says
+    is_practice = os.environ.get(PRACTICE_VARIABLE) and exercise_id not in DRAWN
+    if VERDICTS_VARIABLE in os.environ and not (is_practice and draw is not None):
+        # The marker's draw counts, whatever the notebook says.
         draw = json.loads(os.environ.get(DRAWS_VARIABLE, "{}")).get(exercise_id)
     if draw is None:
         return withheld
@@ -141,7 +144,7 @@ def _is_the_books(exercise_id: str) -> bool:
     return exercise_id in book_exercises(int(exercise_id.partition(".")[0]))
 
 
-def _record(log: str, verdict: Verdict, answer: Any, raised: str) -> None:
+def _record(log: str, verdict: Verdict, answer: Any, raised: str, draw: Any) -> None:
     """Add a line for the marker, which says also whether this answer might be a guess."""
     parts = answer if type(answer) is tuple else (answer,)
     is_code = any(map(callable, parts)) and _is_the_books(verdict.exercise)
@@ -150,6 +153,7 @@ def _record(log: str, verdict: Verdict, answer: Any, raised: str) -> None:
         "status": verdict.status,
         "detail": verdict.detail[:2000],
         "raised": raised,
+        "draw": int(draw) if isinstance(draw, int | np.integer) else None,
         "guess": "" if is_code else f"{zlib.crc32(ascii(answer).encode()):x}",
     }
     with open(log, "a", encoding="utf-8") as file:

@@ -20,6 +20,7 @@ CHECK_CALL = re.compile(r"""\bcheck\(\s*["'](\d\d?\.\w+)["']""")
 VERDICTS_VARIABLE = "MCSIM_VERDICTS"  # the file that verdicts go to
 EXERCISES_VARIABLE = "MCSIM_EXERCISES"  # the lecturer's exercises
 DRAWS_VARIABLE = "MCSIM_DRAWS"  # the seed of this student's numbers for each exercise, as JSON
+PRACTICE_VARIABLE = "MCSIM_PRACTICE"  # set if the file is from the page, whose draws are its own
 LATER = "Your lecturer will check this answer when you hand the worksheet in."
 _BOOK = "mcsim_exercises"  # the package that holds the book's own judges
 

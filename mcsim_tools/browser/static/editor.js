@@ -1,76 +1,150 @@
-// Makes a textarea fit for Python: it indents, grows with its text, and never traps the keyboard.
-/* exported mcsimEditor */
+// Makes a textarea fit for Python: it numbers and colours its lines, indents, grows with its text,
+// and never traps the keyboard. The colours are a copy of the text, which lies behind it.
+/* global mcsimWork, McsimHistory, RevealHighlight */
+/* exported McsimEditor */
 "use strict";
 
-const mcsimEditor = (() => {
+const McsimEditor = (() => {
   const INDENT = "    ";
+  const editors = [];
+  let highlighter = null;
   let lastKey = "";
   document.addEventListener("keydown", (event) => (lastKey = event.key), true);
   for (const name of ["keyup", "pointerdown"]) {
     document.addEventListener(name, () => (lastKey = ""), true);
   }
 
-  // Replace a stretch of the text in a way that Ctrl+Z can undo.
-  function replace(area, start, end, text) {
-    area.focus();
-    area.setSelectionRange(start, end);
-    if (document.execCommand(text ? "insertText" : "delete", false, text)) return;
-    area.setRangeText(text, start, end, "end");
-    area.dispatchEvent(new Event("input", { bubbles: true }));
+  // highlight.js is large, so it is fetched only when a box comes into sight.
+  const sighting = new IntersectionObserver((entries) => {
+    if (!entries.some((entry) => entry.isIntersecting)) return;
+    sighting.disconnect();
+    const script = document.createElement("script");
+    script.src = `${mcsimWork.root}_static/highlight.js`;
+    script.onload = () => {
+      highlighter = RevealHighlight().hljs;
+      editors.forEach((editor) => editor.paint());
+    };
+    document.head.append(script);
+  });
+
+  function layer(className) {
+    return Object.assign(document.createElement("div"), { className, ariaHidden: "true" });
   }
 
-  function lineStart(area, place) {
-    return area.value.slice(0, place).lastIndexOf("\n") + 1;
-  }
+  return class {
+    constructor(area, onSubmit) {
+      this.area = area;
+      this.history = new McsimHistory(area);
+      this.numbers = layer("mcsim-lines");
+      this.colours = layer("mcsim-colours");
+      const frame = Object.assign(document.createElement("div"), { className: "mcsim-editor" });
+      area.replaceWith(frame);
+      frame.append(this.numbers, this.colours, area);
+      this.tabLeaves = false; // as it does for a reader who is only passing through
 
-  // Indent the selected lines more or less, and return whether that changed them.
-  function shift(area, isMore) {
-    const { selectionStart: from, selectionEnd: to, value } = area;
-    const start = lineStart(area, from);
-    const last = to > from && value[to - 1] === "\n" ? to - 1 : to;
-    const end = `${value}\n`.indexOf("\n", last);
-    const lines = value.slice(start, end);
-    const shifted = isMore ? lines.replace(/^/gm, INDENT) : lines.replace(/^ {1,4}/gm, "");
-    if (shifted === lines) return false;
-    replace(area, start, end, shifted);
-    const caret = Math.max(start, to + shifted.length - lines.length);
-    area.setSelectionRange(from === to ? caret : start, caret);
-    return true;
-  }
+      area.addEventListener("focus", () => (this.tabLeaves = lastKey === "Tab"));
+      area.addEventListener("pointerdown", () => (this.tabLeaves = false));
+      area.addEventListener("scroll", () => this.follow());
+      area.addEventListener("keydown", (event) => this.onKey(event, onSubmit));
+      area.addEventListener("beforeinput", (event) => this.beforeInput(event));
+      area.addEventListener("input", (event) => {
+        this.history.record(event.inputType, event.data);
+        this.paint();
+      });
+      editors.push(this);
+      sighting.observe(area);
+      this.paint();
+    }
 
-  function newLine(area) {
-    const line = area.value.slice(lineStart(area, area.selectionStart), area.selectionStart);
-    const indent = line.match(/^ */)[0] + (/^[^#]*:\s*(#.*)?$/.test(line) ? INDENT : "");
-    replace(area, area.selectionStart, area.selectionEnd, `\n${indent}`);
-  }
+    // Put other text in, in a way that Ctrl+Z can undo.
+    show(text, { isFirst = false } = {}) {
+      if (this.area.value === text) return;
+      this.area.value = text;
+      this.area.setSelectionRange(0, 0);
+      this.area.scrollTo(0, 0);
+      if (isFirst) this.history = new McsimHistory(this.area);
+      this.history.record();
+      this.paint();
+    }
 
-  function fit(area) {
-    area.rows = Math.min(Math.max(area.value.split("\n").length + 1, 4), 30);
-  }
+    paint() {
+      const text = this.area.value;
+      const lines = text.split("\n").length;
+      this.area.rows = Math.max(lines + 1, 4);
+      this.numbers.textContent = Array.from({ length: lines }, (_, k) => k + 1).join("\n");
+      if (highlighter && text.length < 20_000) {
+        this.colours.innerHTML = highlighter.highlight(text, { language: "python" }).value; // escaped
+      } else {
+        this.colours.textContent = text;
+      }
+      this.follow();
+    }
 
-  function setUp(area, onSubmit) {
-    let tabLeaves = false; // as it does for a reader who is only passing through
-    area.addEventListener("focus", () => (tabLeaves = lastKey === "Tab"));
-    area.addEventListener("pointerdown", () => (tabLeaves = false));
-    area.addEventListener("input", () => fit(area));
-    area.addEventListener("keydown", (event) => {
+    follow() {
+      this.colours.scrollLeft = this.area.scrollLeft;
+    }
+
+    onKey(event, onSubmit) {
       if (event.isComposing || event.key === "Shift") return;
-      if (event.key === "Enter" && (event.shiftKey || event.ctrlKey || event.metaKey)) {
+      const isCommand = (event.ctrlKey || event.metaKey) && !event.altKey;
+      const letter = event.key.toLowerCase();
+      if (event.key === "Enter" && (event.shiftKey || isCommand)) {
         event.preventDefault();
         onSubmit();
+      } else if (isCommand && (letter === "z" || letter === "y")) {
+        event.preventDefault();
+        this.history.step(letter === "y" || event.shiftKey);
       } else if (event.key !== "Tab") {
-        tabLeaves = event.key === "Escape";
-      } else if (!tabLeaves && shift(area, !event.shiftKey)) {
+        this.tabLeaves = event.key === "Escape";
+      } else if (!this.tabLeaves && this.shift(!event.shiftKey)) {
         event.preventDefault();
       }
-    });
-    // A phone's keyboard names no keys, but it does announce a line break.
-    area.addEventListener("beforeinput", (event) => {
-      if (event.inputType !== "insertLineBreak" || !event.cancelable) return;
-      event.preventDefault();
-      newLine(area);
-    });
-  }
+    }
 
-  return { setUp, shift, fit };
+    // A phone's keyboard names no keys, but it does announce what they are about to do.
+    beforeInput(event) {
+      this.history.noteCaret();
+      if (!event.cancelable) return;
+      const { selectionStart: from, selectionEnd: to, value } = this.area;
+      const line = value.slice(this.lineStart(from), from);
+      if (event.inputType === "insertLineBreak") {
+        const indent = line.match(/^ */)[0] + (/^[^#]*:\s*(#.*)?$/.test(line) ? INDENT : "");
+        this.replace(from, to, `\n${indent}`);
+      } else if (event.inputType === "deleteContentBackward" && from === to && /^ +$/.test(line)) {
+        this.replace(from - (line.length % INDENT.length || INDENT.length), to, "");
+      } else if (event.inputType.startsWith("history")) {
+        this.history.step(event.inputType === "historyRedo");
+      } else {
+        return;
+      }
+      event.preventDefault();
+    }
+
+    lineStart(place) {
+      return this.area.value.slice(0, place).lastIndexOf("\n") + 1;
+    }
+
+    replace(start, end, text) {
+      this.area.focus();
+      this.area.setRangeText(text, start, end, "end");
+      if (text.startsWith("\n")) this.area.scrollLeft = 0;
+      this.area.dispatchEvent(new Event("input", { bubbles: true }));
+    }
+
+    // Indent the selected lines more or less, and return whether that changed them.
+    shift(isMore) {
+      const { selectionStart: from, selectionEnd: to, value } = this.area;
+      const start = this.lineStart(from);
+      const last = to > from && value[to - 1] === "\n" ? to - 1 : to;
+      const end = `${value}\n`.indexOf("\n", last);
+      const lines = value.slice(start, end);
+      const shifted = isMore ? lines.replace(/^/gm, INDENT) : lines.replace(/^ {1,4}/gm, "");
+      if (shifted === lines) return false;
+      this.history.noteCaret();
+      this.replace(start, end, shifted);
+      const caret = Math.max(start, to + shifted.length - lines.length);
+      this.area.setSelectionRange(from === to ? caret : start, caret);
+      return true;
+    }
+  };
 })();

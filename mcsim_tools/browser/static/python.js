@@ -10,6 +10,7 @@ class McsimPython {
     this.state = "off"; // then "fetching", "starting", and "ready" or "failed"
     this.progress = null;
     this.reason = "";
+    this.package = null; // {name, bytes}, while a running job is waiting for one
     this.queue = []; // jobs {number, code, starter, onOutput, onEnd}; the first may be running
     this.isBusy = false;
   }
@@ -62,6 +63,11 @@ class McsimPython {
       this.onChange();
     } else if (message.kind === "starting" || message.kind === "ready") {
       this.become(message.kind);
+    } else if (message.kind === "package") {
+      this.package = message;
+      this.onChange();
+    } else if (message.kind === "unavailable") {
+      this.restart(`Python's ${message.text}. Check your network and press Check again.`);
     } else if (message.kind === "failed") {
       this.fail(
         `Python could not be loaded (${message.text}). Check your network and press Check ` +
@@ -75,6 +81,10 @@ class McsimPython {
       this.advance();
     } else {
       this.queue[0]?.onOutput(message);
+      if (this.package) {
+        this.package = null;
+        this.onChange();
+      }
     }
   }
 
@@ -82,6 +92,7 @@ class McsimPython {
     if (this.state === "ready" && !this.isBusy && this.queue.length) {
       const { code, starter } = this.queue[0];
       this.isBusy = true;
+      this.package = null;
       this.worker.postMessage({ code, starter });
     }
     this.onChange();

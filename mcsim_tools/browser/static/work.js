@@ -1,5 +1,6 @@
 // A reader's work, kept in the browser. Each exercise has an entry of its own, so that two tabs
-// cannot undo each other: "mcsim:<the site's path>:3.1" holds {format, code, solved, draw, undo}.
+// cannot undo each other. docs/architecture.md lists an entry's fields.
+/* exported mcsimWork */
 "use strict";
 
 const mcsimWork = (() => {
@@ -7,6 +8,8 @@ const mcsimWork = (() => {
   const root = new URL("..", document.currentScript.src);
   const prefix = `mcsim:${root.pathname}:`;
   const unsaved = new Map(); // what the browser refused to store
+  const watchers = [];
+  let hasAskedToKeep = false;
 
   function parse(text) {
     try {
@@ -25,9 +28,23 @@ const mcsimWork = (() => {
     }
   }
 
+  // Return the name of every entry.
+  function names() {
+    let stored = [];
+    try {
+      stored = Object.keys(localStorage).filter((key) => key.startsWith(prefix));
+    } catch {
+      // The browser allows no storage, so all that there is is unsaved.
+    }
+    const all = new Set([...stored.map((key) => key.slice(prefix.length)), ...unsaved.keys()]);
+    return [...all].filter((name) => read(name).format === FORMAT).sort();
+  }
+
   // Change some fields of an entry, and return whether it was stored.
   function update(name, changes) {
     const entry = { ...read(name), ...changes, format: FORMAT };
+    if (!hasAskedToKeep) navigator.storage?.persist?.().catch(() => {});
+    hasAskedToKeep = true;
     try {
       const old = localStorage.getItem(prefix + name);
       if (old !== null && !parse(old)) {
@@ -42,22 +59,50 @@ const mcsimWork = (() => {
     }
   }
 
-  // Call `show` now, and whenever another tab or page may have changed the work.
+  // The CRC-32 of a text, as Python's zlib gives it.
+  function checksum(text) {
+    let crc = -1;
+    for (const byte of new TextEncoder().encode(text)) {
+      crc ^= byte;
+      for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+    }
+    return ~crc >>> 0;
+  }
+
+  // Whether the code in an entry is the very code that was last checked.
+  function isChecked({ code, checked }) {
+    return checked === checksum(code ?? "");
+  }
+
+  // A tick belongs to the code that earned it. Version 0.2 did not record which that was.
+  function isSolved(entry) {
+    return Boolean(entry.solved) && (entry.checked === undefined || isChecked(entry));
+  }
+
+  // Return the versions that have been put aside, with the latest last, and then any `more`.
+  function earlier(entry, ...more) {
+    const versions = [...(entry.earlier ?? []), entry.undo, ...more].filter(Boolean);
+    const key = ({ code, draw = 0, words = "" }) => JSON.stringify([code, draw, words]);
+    return versions.filter((one, k) => !versions.slice(k + 1).some((v) => key(v) === key(one)));
+  }
+
+  // Call `show` now, and whenever another tab, another page or a file may have changed the work.
   function watch(show) {
-    window.addEventListener("storage", show);
-    window.addEventListener("pageshow", show);
+    watchers.push(show);
     show();
   }
 
-  return { root: root.href, read, update, watch };
-})();
+  function refresh() {
+    watchers.forEach((show) => show());
+  }
 
-for (const item of document.querySelectorAll(".mcsim-progress li")) {
-  const numbers = item.dataset.exercises.split(" ");
-  mcsimWork.watch(() => {
-    const solved = numbers.filter((number) => mcsimWork.read(number).solved).length;
-    const tick = solved === numbers.length ? " ✓" : "";
-    item.querySelector("progress").value = solved;
-    item.querySelector("span").textContent = `${solved} of ${numbers.length}${tick}`;
-  });
-}
+  window.addEventListener("storage", refresh);
+  window.addEventListener("pageshow", refresh);
+  window.addEventListener("beforeunload", (event) => unsaved.size && event.preventDefault());
+
+  return {
+    root: root.href,
+    ...{ read, names, update, watch, refresh },
+    ...{ checksum, isChecked, isSolved, earlier },
+  };
+})();

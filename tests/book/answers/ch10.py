@@ -71,6 +71,7 @@ HARMLESS = {
         "w >= 0": TIE,
         "1 - z": MIRROR,
         "8 * c": "the target is narrower, so the normal curve is still an envelope",
+        "z * math.sqrt(9 * c)": "the same, and far more proposals are rejected",
     },
 }
 
