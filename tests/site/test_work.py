@@ -185,6 +185,14 @@ def test_a_foreign_or_damaged_file_changes_nothing(without_python, site, tmp_pat
         assert words in said and "<b>x.ipynb” was not loaded" in said and stored(page) == before
 
 
+def test_the_browser_is_asked_to_keep_the_work(without_python):
+    page = without_python
+    page.evaluate("() => { navigator.storage.persist = async () => (window.wasAsked = true) }")
+    code_of(page, "1.1").fill("mine")
+    assert page.evaluate("window.wasAsked")
+    expect(page.locator(".mcsim-work")).to_contain_text("Safari")
+
+
 def test_no_run_of_resets_and_draws_destroys_anything(without_python):
     box, area = box_of(without_python, "1.P1"), code_of(without_python, "1.P1")
     typed = {"first": "Reset", "second": "Reset", "third": "Another draw", "fourth": "Undo"}

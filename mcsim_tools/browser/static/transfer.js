@@ -44,9 +44,10 @@ const mcsimTransfer = (() => {
     const trimmed = sources.map((cell) => cell.source.replace(/[ \t\n]+$/, ""));
     record.checksum = mcsimWork.checksum(trimmed.filter(Boolean).join("\n"));
     const { text = "", number = "" } = mcsimWork.read("name");
+    const literal = (typed) => JSON.stringify(typed.replace(/\p{Cc}/gu, " ").trim()); // Python's too
     cells[1].source = [
-      `STUDENT_NAME = ${JSON.stringify(text.trim())}`, // it is a Python string too
-      `STUDENT_NUMBER = ${JSON.stringify(number.trim())}`,
+      `STUDENT_NAME = ${literal(text)}`,
+      `STUDENT_NUMBER = ${literal(number)}`,
       "",
       "# From the book's page. Unless you edit the code below, each exercise is marked on its own.",
       `# mcsim-work: ${JSON.stringify(record)}`,
