@@ -1,6 +1,8 @@
 """Argument checks, so that every function refuses bad input in the same words."""
 
 import math
+import os
+import sys
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any, TypeVar
@@ -73,7 +75,21 @@ def shape(size: Any) -> tuple[int, ...]:
     if size is None:
         return ()
     lengths = size if isinstance(size, tuple | list) else [size]
-    return tuple(integer("size", length, low=0) for length in lengths)
+    found = tuple(integer("size", length, low=0) for length in lengths)
+    fits_in_memory("size", math.prod(found))
+    return found
+
+
+def fits_in_memory(name: str, numbers: int) -> None:
+    """Refuse a result of more numbers than this machine could hold, before the work starts."""
+    if sys.platform in ("linux", "darwin"):
+        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    else:  # a browser gives Python 4 GB at most, and on Windows we can only guess
+        memory = 2**32 if sys.platform == "emscripten" else 2**38
+    if 8 * numbers > memory:
+        raise ValueError(
+            f"{name} asks for {numbers:,} numbers of 8 bytes each, which cannot fit in memory"
+        )
 
 
 def _unwrapped(value: Any) -> Any:

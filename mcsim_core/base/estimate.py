@@ -1,6 +1,7 @@
 """A Monte Carlo answer together with its error bar."""
 
 import math
+import re
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Self
 
@@ -139,8 +140,8 @@ class Estimate:
         return f"{self} (n = {self.n:,})"
 
     def __format__(self, spec: str) -> str:
-        """Pad the usual text (``>20``), or format both numbers (``.3f``)."""
-        if spec.endswith(tuple("efg%")):
+        """Pad the usual text (``>20``), or format both numbers (``.3f``, ``.3``)."""
+        if re.search(r"(\.\d+|[eEfFgGn%])$", spec):
             return f"{self.value:{spec}} ± {self.stderr:{spec}}"
         return format(str(self), spec)
 

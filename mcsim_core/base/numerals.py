@@ -22,8 +22,9 @@ __all__ = [
 ]
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "missing", "-", "--", "—", "?", "."}
-_MISSING |= {"<na>", "nat", "n.a.", "..", "...", "–"}
+_MISSING |= {"<na>", "nat", "n.a.", "..", "...", "–", *("*" * width for width in range(1, 9))}
 _WITH_POINT = re.compile(r"[+-]?((\d+|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
+_RAISED = re.compile(r"(?<![a-z])[¹²³\u2070-\u2089\u2460-\u249b]")  # but not the square of m²
 _SWAP = str.maketrans(".,", ",.")
 _CURRENCY = r"[A-Z]{0,2}[$€£¥₹₩₽]|USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|INR"
 _QUANTITY = re.compile(
@@ -54,7 +55,7 @@ def quantity(text: str) -> Quantity | None:
     """
     if found := readings(text):
         return Quantity(found, "")
-    plain = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+    plain = _plain(text)
     # Accountants put a debt in brackets. A bare (2) is more likely to be a footnote.
     if debt := re.fullmatch(r"\((.*\d[.,]\d.*|\W\d.*|.*\d\s?[^\w\s])\)", plain):
         plain = f"-{debt[1]}"
@@ -81,13 +82,18 @@ def readings(text: str) -> dict[str, float]:
     >>> readings("2,5"), readings("1,250")
     ({',': 2.5}, {'.': 1250.0, ',': 1.25})
     """
-    plain = unicodedata.normalize("NFKC", text).strip().replace("−", "-").replace("’", "'")
+    plain = _plain(text).replace("’", "'")
     forms = {".": plain, ",": plain.translate(_SWAP)}
     return {
         mark: float(re.sub("[, ']", "", form))
         for mark, form in forms.items()
         if form.isascii() and _WITH_POINT.fullmatch(form)
     }
+
+
+def _plain(text: str) -> str:
+    """Write wide digits and signs in ASCII. The mark of a footnote must not become a digit."""
+    return unicodedata.normalize("NFKC", _RAISED.sub("^", text)).strip().replace("−", "-")
 
 
 def mark_shown(texts: Iterable[str]) -> str:

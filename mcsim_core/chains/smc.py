@@ -180,7 +180,13 @@ def _reweigh(
     if len(x) != len(log_w) or not np.isfinite(x).all():
         raise ValueError(f"the model must give {len(log_w)} finite states, and did not at step {t}")
     name = f"log_likelihood of observation {t}"
-    log_w = log_w + evaluate(lambda x: model.log_likelihood(x, y), x, name, finite=False)
+    try:
+        log_w = log_w + evaluate(lambda x: model.log_likelihood(x, y), x, name, finite=False)
+    except (ValueError, TypeError) as error:
+        if y is None or np.any(y != y):  # only NaN differs from itself
+            advice = "let the model's log_likelihood return zeros for a missing observation"
+            raise ValueError(f"{error}. Observation {t} is {y}: {advice}") from error
+        raise
     largest = log_w.max()
     if largest == -np.inf:
         raise ValueError(

@@ -67,7 +67,10 @@ def vegas(
     rng = generator(rng)
     bins = checks.integer("bins", bins, high=LARGEST_ROUND // POINTS_A_BIN)
     rounds = checks.integer("rounds", rounds)
-    n = checks.integer("n", n, 4 * rounds * bins * POINTS_A_BIN)
+    fewest = 4 * rounds * bins * POINTS_A_BIN
+    n = checks.integer("n", n)
+    if n < fewest:
+        raise ValueError(f"n must be at least {fewest:,}, got {n:,}: or lower bins or rounds")
     size = min(n // (4 * rounds), LARGEST_ROUND)
     edges = learn(f, bounds, size, bins=bins, rounds=rounds, rng=rng)[-1]
 

@@ -73,7 +73,9 @@ class Bootstrap:
     def estimate(self) -> Estimate:
         """The value, with the spread of the replicates as its standard error."""
         n = len(self.data)
-        return Estimate(self.value, self.replicates.std(ddof=1), n, dof=n / self.block - 1)
+        return Estimate(
+            self.value, float(_deviation(self.replicates, 0)), n, dof=n / self.block - 1
+        )
 
     @property
     def bias(self) -> Estimate:
@@ -132,6 +134,7 @@ def resample(
     """
     x = as_series(data, "data")
     count = checks.integer("count", count, 2)
+    checks.fits_in_memory("count", count)
     rng = generator(rng)
     if checks.number("block", block, 1) > len(x) / 2:
         raise ValueError(f"block must be at most half of the {len(x)} values, got {block}")
@@ -172,6 +175,7 @@ def t_interval(
     """
     x = as_series(data, "data")
     count = checks.integer("count", count, 2)
+    checks.fits_in_memory("count", count)
     tail = (1 - checks.number("level", level, 0, 1, strict=True)) / 2
     if stderr is None:
         if statistic is not np.mean:
@@ -199,7 +203,13 @@ def t_interval(
 
 
 def _error_of_mean(x: np.ndarray, axis: int) -> np.ndarray:
-    return x.std(axis=axis, ddof=1) / math.sqrt(x.shape[axis])
+    return _deviation(x, axis) / math.sqrt(x.shape[axis])
+
+
+def _deviation(x: np.ndarray, axis: int) -> np.ndarray:
+    """Return the standard deviation, even of values whose squares a float cannot hold."""
+    _, power = math.frexp(np.abs(x).max())
+    return np.ldexp(np.ldexp(x, -power).std(axis=axis, ddof=1), power)
 
 
 def _decks(

@@ -15,7 +15,7 @@ from scipy import optimize, special, stats
 from mcsim_core.base import arrays, checks
 from mcsim_core.base.estimate import Estimate, wilson
 from mcsim_core.base.moments import Moments
-from mcsim_core.base.warnings import warn
+from mcsim_core.base.warnings import warn, warn_of_zeros
 
 __all__ = ["METHODS", "binomial", "coverage", "sample_size", "ratio"]
 
@@ -174,6 +174,8 @@ def ratio(x: ArrayLike, y: ArrayLike) -> Estimate:
             f"the mean of y is {below}, which is too near zero to divide by, so trust neither the "
             "ratio nor its error bar. Take more samples."
         )
+    if not x.any():
+        warn_of_zeros(len(x), "x")
     value = float(x.mean()) / below.value
     residual = Moments.of(x - value * y).estimate()
     return Estimate(value, residual.stderr / abs(below.value), len(x))

@@ -82,6 +82,8 @@ def solve(
     array([[1. , 1.6, 1.6]])
     """
     dw = arrays.floats("dw", dw)
+    if dw.ndim != 2 or dw.shape[1] == 0:
+        raise ValueError(f"dw must have shape (paths, steps), got {dw.shape}: [dw] is one path")
     dt = checks.number("duration", duration, 0) / dw.shape[1]
     path = [np.full(len(dw), checks.number("start", start))]
     for kick in dw.T:
