@@ -88,7 +88,7 @@ assert register is mcsim_tools.homework.gradebook
 assert mcsim_core.course.site.pages is mcsim_tools.site.pages
 assert mcsim_tools.site.pages.__spec__.name == "mcsim_tools.site.pages"
 """
-    subprocess.run([sys.executable, "-W", "error::FutureWarning", "-c", code], check=True)
+    subprocess.run([sys.executable, "-W", "error", "-c", code], check=True)
     assert all(import_module(old) is import_module(new) for old, new in _aliases.ALIASES.items())
     with pytest.raises(ModuleNotFoundError, match="mcsim_core.course.site.nothing"):
         import_module("mcsim_core.course.site.nothing")

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -74,3 +76,11 @@ def test_a_wrong_number_is_quoted_briefly_but_never_so_that_it_looks_right(
     with pytest.raises(Wrong) as caught:
         probes.close(answer, expected, "Try again.", rtol=rtol)
     assert shown in str(caught.value)
+
+
+@pytest.mark.parametrize("draw", [2, 2.0, np.int64(2), np.array(2)])
+def test_the_marker_is_told_the_draw_however_it_is_written(draw, tmp_path, monkeypatch):
+    monkeypatch.setenv("MCSIM_VERDICTS", str(tmp_path / "log"))
+    monkeypatch.setenv("MCSIM_PRACTICE", "1")
+    check("1.P1", (0.1, 0.2), draw=draw)
+    assert json.loads((tmp_path / "log").read_text())["draw"] == 2

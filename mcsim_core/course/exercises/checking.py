@@ -153,11 +153,19 @@ def _record(log: str, verdict: Verdict, answer: Any, raised: str, draw: Any) -> 
         "status": verdict.status,
         "detail": verdict.detail[:2000],
         "raised": raised,
-        "draw": int(draw) if isinstance(draw, int | np.integer) else None,
+        "draw": _seed_of(draw),
         "guess": "" if is_code else f"{zlib.crc32(ascii(answer).encode()):x}",
     }
     with open(log, "a", encoding="utf-8") as file:
         print(json.dumps(line), file=file)
+
+
+def _seed_of(draw: Any) -> int | None:
+    """Read a draw as its judge does, to whom 2.0 is 2."""
+    try:
+        return checks.integer("draw", draw, 0)
+    except (TypeError, ValueError):
+        return None
 
 
 def _is_blank(answer: Any) -> bool:
