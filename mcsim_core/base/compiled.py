@@ -28,10 +28,25 @@ def compiled(function: F) -> F:
     try:
         fast = numba.njit(cache=True)(function)
     except (RuntimeError, OSError):  # there is no folder to keep the cache in
-        return numba.njit(function)
+        fast = numba.njit(function)
+    if fast is function:  # NUMBA_DISABLE_JIT is set
+        return function
     if cache := getattr(fast, "_cache", None):
         cache.save_overload = _unless_disk_is_full(cache.save_overload)
-    return fast
+
+    @functools.wraps(function)
+    def call(*args: Any, **kwargs: Any) -> Any:
+        try:
+            return fast(*args, **kwargs)
+        except SystemError as error:  # numba's report of a Ctrl+C as it hands a result back
+            cause: BaseException | None = error
+            while isinstance(cause, SystemError):
+                cause = cause.__cause__
+            raise cause or error from None
+
+    # The type lets other compiled functions call this one directly.
+    vars(call).update(_numba_type_=numba.typeof(fast), py_func=function)
+    return cast(F, call)
 
 
 def has_numba() -> bool:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from mcsim_core.base import arrays, checks
-from mcsim_core.base.warnings import check_carriers, norms, warn_of_zeros
+from mcsim_core.base.warnings import centred, check_carriers, norms, warn_of_no_spread
 
 __all__ = ["Estimate", "wilson"]
 
@@ -70,11 +70,12 @@ class Estimate:
             raise ValueError(f"samples must be finite, got {x[~np.isfinite(x)][0]}")
         if x.size == 1:
             return cls(x[0], math.inf, 1)
-        scatter, fourth = norms(x - x.mean())
+        mean, deviations = centred(x)
+        scatter, fourth = norms(deviations)
         check_carriers(x.size, scatter, fourth)
-        if not x.any():
-            warn_of_zeros(x.size, "the sample")
-        return cls(x.mean(), scatter / math.sqrt(x.size * (x.size - 1)), x.size)
+        if scatter == 0:
+            warn_of_no_spread(x.size, mean, "the sample")
+        return cls(mean, scatter / math.sqrt(x.size * (x.size - 1)), x.size)
 
     @classmethod
     def from_count(cls, hits: int, n: int) -> Self:

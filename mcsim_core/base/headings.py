@@ -9,6 +9,7 @@ from mcsim_core.base.textfiles import FilePath, fault
 
 __all__ = ["first_of_data", "above", "stands_apart", "in_comments", "has_words", "may_be_headings"]
 
+NO_NUMBERS = "it has no rows of numbers, unless they need delimiter= or comment="
 _SAMPLE = 200  # rows
 _BROKEN_NUMBER = re.compile(r"[-+−<>~]?(\.?\d|(?i:inf(inity)?$))|#[A-Z/0]+[!?]$")
 _UNIT = re.compile(r"\(.*\)|\[.*\]|.{0,3}|\S*[/°%]\S*")
@@ -19,7 +20,7 @@ def first_of_data(rows: list[Row], path: FilePath) -> int:
     sample = [_pattern(row) for row in rows[:_SAMPLE]]
     patterns = Counter(pattern for pattern in reversed(sample) if pattern)
     if not patterns:
-        raise fault(path, None, "it has no rows of numbers")
+        raise fault(path, None, NO_NUMBERS)
     typical = patterns.most_common(1)[0][0]
     numeric = [column for column, _ in typical]
     first = sample.index(typical)
@@ -39,6 +40,8 @@ def above(rows: list[Row], first: int) -> list[Row]:
     if first == 0 or not numeric:
         return rows[max(first - 1, 0) : first]
     last = rows[first - 1]
+    if first > 1 and _is_short_row_of_units(last, rows[first - 2], body):
+        return [rows[first - 2]]
     if numeric[0] and not any(last.cells[1:]) and len(last.cells) < len(body[0].cells):
         return []  # a title alone
     found = [last]
@@ -125,6 +128,13 @@ def _is_data(row: Row, body: list[Row], units: dict[int, str]) -> bool:
         return True
     # A number with a slip in it, an infinity, or a spreadsheet's error such as #DIV/0!
     return all(map(_BROKEN_NUMBER.match, words)) and (bool(words) or len(cells) == len(units))
+
+
+def _is_short_row_of_units(row: Row, upper: Row, body: list[Row]) -> bool:
+    """Say whether some columns have a unit and others none, which between spaces leaves no gap."""
+    is_short = len(row.cells) < len(upper.cells) == len(body[0].cells)
+    is_next = upper.line + 1 == row.line
+    return is_short and is_next and all(upper.cells + row.cells) and not _pattern(upper)
 
 
 def _is_no_data(row: Row, body: list[Row], numeric: list[int]) -> bool:

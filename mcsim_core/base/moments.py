@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from mcsim_core.base import arrays
 from mcsim_core.base.estimate import Estimate
-from mcsim_core.base.warnings import check_carriers, joined, norms
+from mcsim_core.base.warnings import centred, check_carriers, joined, norms, warn_of_no_spread
 
 __all__ = ["Moments"]
 
@@ -49,10 +49,10 @@ class Moments:
         if x.size == 0:
             return Moments()
         with np.errstate(over="ignore", invalid="ignore"):
-            mean = float(x.sum()) / x.size
+            mean, deviations = centred(x)
         if not math.isfinite(mean):
             raise ValueError(f"values must be finite and have a finite sum, got the sum {mean}")
-        return Moments(x.size, mean, *norms(x - mean))
+        return Moments(x.size, mean, *norms(deviations))
 
     def __add__(self, other: "Moments") -> "Moments":
         """Merge two summaries, by the formula of Chan, Golub and LeVeque (1983)."""
@@ -88,7 +88,7 @@ class Moments:
     def estimate(self, *, warn: bool = True) -> Estimate:
         """Return the mean with its standard error, for values that were independent.
 
-        Warns if a few of them carry the result.
+        Warns if a few of them carry the result, or if all are equal.
         """
         if warn:
             self.check_carriers()
@@ -96,8 +96,10 @@ class Moments:
         return Estimate(self.mean, stderr, self.n)
 
     def check_carriers(self) -> None:
-        """Warn if a few of the values carry their variance."""
+        """Warn if a few of the values carry their variance, or if they have none."""
         check_carriers(self.n, self.scatter, self.fourth)
+        if self.n > 1 and self.scatter == 0:
+            warn_of_no_spread(self.n, self.mean, "the quantity averaged")
 
     @property
     def is_all_zero(self) -> bool:

@@ -104,23 +104,30 @@ def mark_shown(texts: Iterable[str]) -> str:
 
 
 def parse(
-    cells: Sequence[tuple[int, str]], path: FilePath, likely: str = ".", *, is_sure: bool = False
+    cells: Sequence[tuple[int, str]],
+    path: FilePath,
+    likely: str = ".",
+    *,
+    is_sure: bool = False,
+    decimal: str | None = None,
 ) -> list[float]:
     """Read ``(line, text)`` cells that share one decimal mark, which they may leave in doubt.
 
     They must share their unit too, and are given as they are written: 5% is 5, and $2 is 2.
-    `likely` is the mark that the rest of the file suggests, or if `is_sure`, shows.
+    `likely` is the mark that the rest of the file suggests, or if `is_sure`, shows. `decimal` is
+    the mark that the user has stated.
     """
     quantities = [quantity(text) or Quantity({}, "") for _, text in cells]
     values = [found.readings for found in quantities]
-    marks = {".", ","}
+    marks = {decimal} if decimal else {".", ","}
     for (line, text), value in zip(cells, values):
         if is_missing(text):
             raise fault(path, line, f"a value is missing ({text!r})")
         if not value or not all(map(math.isfinite, value.values())):
             raise fault(path, line, f"expected a plain, finite number, got {text!r}")
         if not (marks := marks & set(value)):
-            raise fault(path, line, f"{text!r} has another decimal mark than the numbers before it")
+            other = f"decimal={decimal!r}" if decimal else "the numbers before it"
+            raise fault(path, line, f"{text!r} has another decimal mark than {other}")
     for (line, text), found in zip(cells, quantities):
         if found.unit != quantities[0].unit:
             raise fault(path, line, f"{text!r} has another unit than {cells[0][1]!r}: use just one")
@@ -150,8 +157,7 @@ def _settle_mark(
         return mark
     line, text = cells[doubtful[0]]
     low, high = sorted(values[doubtful[0]].values(), key=abs)
-    cause = f"{text!r} could be {low:g} or {high:g}: save it with no thousands separators"
-    raise fault(path, line, f"{cause}, or with a fourth decimal")
+    raise fault(path, line, f"{text!r} could be {low:g} or {high:g}: pass decimal='.' or ','")
 
 
 def _fit_as_thousands(values: list[dict[str, float]], mark: str) -> bool:

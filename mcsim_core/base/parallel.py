@@ -4,12 +4,13 @@ import itertools
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
+from mcsim_core.base.progress import Progress
 from mcsim_core.base.seeding import Seed, generator
 
 __all__ = ["TASKS_IN_FLIGHT", "CHUNKS_A_TASK", "run_chunks"]
@@ -48,7 +49,24 @@ def run_chunks(
 
         yield from tqdm(results, total=len(starts), unit="chunk")
     else:
-        yield from results
+        clock = Progress(n / chunk)
+        for result in results:
+            yield result
+            clock.advance()
+
+
+def interruptibly(call: Callable[[], T]) -> T:
+    """Make a long call of a C library in a thread, so that Ctrl+C need not wait for its end."""
+    if sys.platform == "emscripten":  # a browser has no threads
+        return call()
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(call)
+    pool.shutdown(wait=False)
+    while not future.done():
+        wait([future], 0.1)  # Windows notices Ctrl+C only between waits
+    return future.result()
 
 
 def _run_task(

@@ -30,11 +30,25 @@ class Rows(NamedTuple):
     delimiter: str
 
 
-def from_lines(lines: list[str], path: FilePath) -> Rows:
-    """Split lines at commas, semicolons, tabs, bars or spaces, whichever the file uses."""
-    comments = _comments(lines)
+def from_lines(
+    lines: list[str],
+    path: FilePath,
+    *,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    comment: str | None = None,
+) -> Rows:
+    """Split lines at `delimiter`, or at whichever of the usual ones the file uses."""
+    is_one_character = isinstance(delimiter, str) and len(delimiter) == 1
+    if delimiter is not None and (not is_one_character or delimiter in '"\r\n'):
+        raise ValueError(f"delimiter must be one character, such as ';' or ' ', got {delimiter!r}")
+    if not isinstance(comment, str | None):
+        raise TypeError(f"comment must be text such as '#', or '' for none, got {comment!r}")
+    comments = _comments(lines, comment)
     kept = ["" if line in comments else text for line, text in enumerate(lines, start=1)]
-    delimiter = _delimiter(kept, path)
+    if delimiter == " ":
+        kept = [text.replace("\t", " ") for text in kept]
+    delimiter = delimiter or _delimiter(kept, path, decimal)
     rows = [row for row in split(kept, delimiter, path) if row.line not in comments]
     return Rows(rows, comments, delimiter)
 
@@ -101,23 +115,24 @@ def _sheet_rows(sheet: Any) -> list[Row]:
     return rows
 
 
-def _comments(lines: list[str]) -> dict[int, str]:
-    """Return the lines that begin with #, unless that is how the data's own first column does."""
+def _comments(lines: list[str], comment: str | None) -> dict[int, str]:
+    """Return the lines that begin with `comment`. By default that is #, unless all the data do."""
+    marks = ("#", "//", "% ") if comment is None else (comment,)
     marked = {}
     has_data = False
     for line, text in enumerate(lines, start=1):
         text = text.strip()
-        if text.startswith(("#", "//", "% ")) and not _ERROR.match(text):
+        if comment != "" and text.startswith(marks) and not _ERROR.match(text):
             marked[line] = text
         elif re.search(r"\d", text):
             has_data = True
     like_data = [line for line, text in marked.items() if re.match(r"#\w*\d\w*[,;\t| ]", text)]
-    if len(like_data) > 1 and not has_data:
+    if comment is None and len(like_data) > 1 and not has_data:
         return {line: text for line, text in marked.items() if line not in like_data}
     return marked
 
 
-def _delimiter(lines: list[str], path: FilePath) -> str:
+def _delimiter(lines: list[str], path: FilePath, decimal: str | None) -> str:
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         return declared[1]
     sample = [line.strip(" ") for line in lines if line.strip()][:400]
@@ -125,10 +140,12 @@ def _delimiter(lines: list[str], path: FilePath) -> str:
         return ";"  # so a comma is a decimal mark
     bare = [re.sub(r'"[^"]*"', "q", line) for line in sample]
     with_digits = [line for line, whole in zip(bare, sample) if re.search(r"\d", whole)]
-    for delimiter in "\t;| " if _commas_group_digits(bare, path) else "\t;|, ":
+    # Decimal commas in a table with commas between its cells are in quotes.
+    are_decimal = decimal == "," and not any(re.search(r'"[^"]*\d,\d', line) for line in sample)
+    for delimiter in "\t;| " if are_decimal or _commas_group_digits(bare, path) else "\t;|, ":
         if 2 * sum(delimiter in line for line in with_digits) > len(with_digits):
             return delimiter
-    return ","
+    return ";" if are_decimal else ","
 
 
 def _commas_group_digits(lines: list[str], path: FilePath) -> bool:
@@ -143,8 +160,8 @@ def _commas_group_digits(lines: list[str], path: FilePath) -> bool:
     if counts <= {0} or re.search(r"[;\t|]", "".join(data)) or not all(map(are_grouped, data)):
         return False
     if len(counts) == 1 and all(are_grouped(line) for line in lines if "," in line):
-        cause = "its commas could divide cells or thousands: save it with no thousands separators"
-        raise fault(path, None, f"{cause}, or begin it with the line sep=,")
+        cause = "its commas could divide cells or thousands: pass delimiter=',' or delimiter=' '"
+        raise fault(path, None, cause)
     return len(counts) > 1
 
 

@@ -8,7 +8,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -33,6 +33,7 @@ class Table:
     heading_rows: list[Row] = field(default_factory=list)
     empty_lines: list[int] = field(default_factory=list)  # among the data
     is_under_title: bool = False
+    decimal: str | None = field(default=None, kw_only=True)  # the mark, if the user has stated it
 
     def find(self, *names: str) -> int | None:
         """Return the column with one of these names, in any case and with any unit in brackets.
@@ -66,7 +67,8 @@ class Table:
         # Spreadsheets turn to semicolons in the countries where the comma is the decimal mark.
         likely = "," if self.delimiter == ";" else "."
         shown = numerals.mark_shown(cell for row in self.rows[:200] for cell in row.cells)
-        values = numerals.parse(cells, self.path, shown or likely, is_sure=bool(shown))
+        mark = shown or likely
+        values = numerals.parse(cells, self.path, mark, is_sure=bool(shown), decimal=self.decimal)
         return np.reshape(values, (len(self.rows), len(columns)))
 
     def _names(self) -> list[Row]:
@@ -83,25 +85,46 @@ def read_table(
     header: bool | None = None,
     sheet: str | None = None,
     headed: Sequence[str] = (),
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    comment: str | None = None,
 ) -> Table:
     """Read a workbook, or a table with commas, semicolons, tabs or spaces between its cells.
 
     `header` says whether a first row of numbers holds the headings, where that is in doubt. A
     table of text has no numbers to tell its data by: `headed` lists headings, and the first row
-    that has one of them is its header.
+    that has one of them is its header. See `series.load_series` for the last three arguments.
     """
-    if rows.is_workbook(path):
-        source = rows.from_workbook(path, sheet)
-    elif sheet is not None:
-        raise fault(path, None, "it is not an .xlsx workbook, so it has no sheets")
-    else:
-        source = rows.from_lines(read_lines(path, encoding), path)
-    return _text_table(source, path, headed) if headed else _table(source, path, header)
+    if not rows.is_workbook(path):
+        if sheet is not None:
+            raise fault(path, None, "it is not an .xlsx workbook, so it has no sheets")
+        lines = read_lines(path, encoding)
+        marks = {"delimiter": delimiter, "decimal": decimal, "comment": comment}
+        return parse_table(lines, path, header=header, headed=headed, **marks)
+    if delimiter or comment or decimal not in (None, "."):
+        raise fault(path, None, "it is a workbook: delimiter, decimal and comment are for text")
+    source = rows.from_workbook(path, sheet)
+    table = _text_table(source, path, headed) if headed else _table(source, path, header)
+    return replace(table, decimal=decimal)
 
 
-def parse_table(lines: list[str], path: FilePath) -> Table:
+def parse_table(
+    lines: list[str],
+    path: FilePath,
+    *,
+    header: bool | None = None,
+    headed: Sequence[str] = (),
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    comment: str | None = None,
+) -> Table:
     """Find the table in a file's lines, below any title."""
-    return _table(rows.from_lines(lines, path), path, None)
+    checks.one_of("decimal", decimal, [None, ".", ","])
+    source = rows.from_lines(lines, path, delimiter=delimiter, decimal=decimal, comment=comment)
+    table = _text_table(source, path, headed) if headed else _table(source, path, header)
+    if comment is None:
+        _warn_of_lost_rows(source, table)
+    return replace(table, decimal=decimal)
 
 
 def _table(source: rows.Rows, path: FilePath, header: bool | None) -> Table:
@@ -127,7 +150,7 @@ def _table(source: rows.Rows, path: FilePath, header: bool | None) -> Table:
             cause = "this row could be headings or data: pass header=True or header=False"
             raise fault(path, filled[first].line, cause)
     if not (body := filled[first:]):
-        raise fault(path, None, "it has no rows of numbers")
+        raise fault(path, None, headings.NO_NUMBERS)
 
     heads = _evened(heads, body, source.delimiter, path)
     if _SUMS & {_key(cell) for cell in body[-1].cells}:
@@ -137,7 +160,6 @@ def _table(source: rows.Rows, path: FilePath, header: bool | None) -> Table:
     is_under_title = bool(heads) and any(
         row.line < heads[0].line and not row.cells[0].startswith("sep=") for row in filled[:first]
     )
-    _warn_of_lost_rows(source, heads[-1].line if heads else 0, body, path)
     upper = heads[0] if heads else None
     return Table(path, upper, body, _numeric(body), source.delimiter, heads, empty, is_under_title)
 
@@ -150,13 +172,15 @@ def _text_table(source: rows.Rows, path: FilePath, headed: Sequence[str]) -> Tab
                 raise fault(path, row.line, "there is nothing under these headings")
             if not _evened([row], body, source.delimiter, path):
                 raise fault(path, row.line, "put commas or tabs between the columns")
-            _warn_of_lost_rows(source, row.line, body, path)
             return Table(path, row, body, _numeric(body), source.delimiter, [row])
     raise fault(path, None, f"it needs a row of headings, with one such as {headed[0]!r}")
 
 
-def _warn_of_lost_rows(source: rows.Rows, after: int, body: list[Row], path: FilePath) -> None:
-    """Warn of the comments below the line `after` that could as well be rows of the table."""
+def _warn_of_lost_rows(source: rows.Rows, table: Table) -> None:
+    """Warn of the comments below the headings that could as well be rows of the table."""
+    body = table.rows
+    path = table.path
+    after = table.heading_rows[-1].line if table.heading_rows else 0
     numeric = _numeric(body) if source.delimiter == " " or len(body[0].cells) == 1 else []
     lost = []
     for line, text in source.comments.items():
@@ -170,7 +194,8 @@ def _warn_of_lost_rows(source: rows.Rows, after: int, body: list[Row], path: Fil
             lost.append(line)
     if lost:
         cause = f"this looks like a row, but begins as a comment does ({len(lost)} such in all)"
-        warn(f"{fault(path, lost[0], cause)}; it was left out: to keep it, quote its first cell")
+        advice = "to keep it, quote its first cell or pass comment=''; or else pass comment='#'"
+        warn(f"{fault(path, lost[0], cause)}; it was left out: {advice}")
 
 
 def _evened(heads: list[Row], body: list[Row], delimiter: str, path: FilePath) -> list[Row]:
@@ -183,11 +208,12 @@ def _evened(heads: list[Row], body: list[Row], delimiter: str, path: FilePath) -
     needed = width if delimiter == " " else min(max(_numeric(body), default=0) + 1, width)
     for row in body:
         if any(row.cells[width:]):
-            advice = f"put a cell that holds {delimiter!r} in quotes"
+            advice = f"put a cell that holds {delimiter!r} in quotes, or pass another delimiter="
             cause = f"there are more than {width} cells: {advice}"
             raise fault(path, row.line, cause)
         if len(row.cells) < needed:
-            raise fault(path, row.line, f"the row stops after {len(row.cells)} of {width} cells")
+            cause = f"the row stops after {len(row.cells)} of {width} cells"
+            raise fault(path, row.line, f"{cause}: fill it in, or pass delimiter= or comment=")
         row.cells[:] = [*row.cells, *[""] * width][:width]
     return heads
 

@@ -63,6 +63,19 @@ def warn_of_zeros(n: int, name: str = "f") -> None:
     )
 
 
+def warn_of_no_spread(n: int, value: float, name: str = "f") -> None:
+    """Warn of an error bar of zero, since no run can tell a constant from a rare change."""
+    if value == 0:
+        warn_of_zeros(n, name)
+    else:
+        warn(
+            f"{name} showed no variation at {n:,} points, so the error bar of zero means nothing, "
+            "unless you know that the method is exact here: a rare value or a jump may have been "
+            "missed. For a proportion, count True and False, as `integrate.volume` does",
+            FewPoints,
+        )
+
+
 def norms(deviations: np.ndarray) -> tuple[float, float]:
     """Return the square root of the sum of squares, and the fourth root of that of fourth powers.
 
@@ -77,6 +90,17 @@ def norms(deviations: np.ndarray) -> tuple[float, float]:
     unit = float(np.abs(deviations).max())
     second, fourth = norms(deviations / unit)
     return unit * second, unit * fourth
+
+
+def centred(values: np.ndarray) -> tuple[float, np.ndarray]:
+    """Return the mean of some values, and their distances from it: exactly 0 if all are equal.
+
+    >>> centred(np.full(3, 0.1))
+    (0.1, array([0., 0., 0.]))
+    """
+    is_constant = values[0] == values[-1] and (values == values[0]).all()
+    mean = float(values[0]) if is_constant else float(values.sum()) / values.size
+    return mean, values - mean
 
 
 def joined(*fourths: float) -> float:

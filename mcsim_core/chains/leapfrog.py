@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from mcsim_core.base import arrays
 from mcsim_core.base.functions import Function, evaluate
+from mcsim_core.base.progress import Progress
 from mcsim_core.base.warnings import warn
-from mcsim_core.chains.walker import Walker, log_heights
+from mcsim_core.chains.walker import Walker, log_heights, where_defined
 
 __all__ = [
     "TARGET_ACCEPTANCE",
@@ -61,6 +62,7 @@ class Puck:
         self.slope = self._slope_at(self.x)
         self.shape = np.eye(self.x.shape[1])
         self.steps = 0
+        self.progress = Progress(0)
         if not np.isfinite(self.slope).all():
             raise ValueError(f"gradient must be finite at x0, got {self.slope.min()}")
 
@@ -85,26 +87,32 @@ class Puck:
         self.height[accept] = height[accept]
         self.slope[accept] = slope[accept]
         self.steps += 1
+        self.progress.advance()
         return chances, diverged
 
     def check_gradient(self) -> None:
         """Raise an error unless the gradient matches the density's own slope at every chain."""
+        with np.errstate(over="ignore"):
+            is_single = (self.height.astype(np.float32) == self.height).all()
+        precision, tolerance = (1e-6, 5e-2) if is_single else (1e-14, 1e-3)
+        shifts = np.array([1e-1, 1e-2] if is_single else [1e-4, 1e-2, 1e-6, 1e-8])
         for j, scale in enumerate(np.linalg.norm(self.shape, axis=1)):
             given = self.slope[:, j]
             matches = np.zeros(len(self.x), dtype=bool)
-            for h in scale * np.array([1e-4, 1e-2, 1e-6, 1e-8]):
+            for h in scale * shifts:
                 measured = self._difference(j, h)
-                rounding = 1e-14 * abs(self.height) / h
-                allowed = 1e-3 * abs(given) + 1e-6 / scale + rounding
+                rounding = precision * abs(self.height) / h
+                allowed = tolerance * (abs(given) + 1e-3 / scale) + rounding
                 matches |= ~np.isfinite(measured) | (abs(measured - given) <= allowed)
                 if matches.all():
                     break
             else:
                 k = matches.argmin()
-                slope = self._difference(j, 1e-4 * scale)[k]
+                slope = self._difference(j, shifts[0] * scale)[k]
                 raise ValueError(
                     f"gradient does not match log_density: at the point {self.x[k]} its entry {j} "
-                    f"is {given[k]:.6g}, and the slope is {slope:.6g}"
+                    f"is {given[k]:.6g}, and the slope is {slope:.6g}. If it is right, compute "
+                    "log_density in double precision, since float32 is too coarse to show a slope"
                 )
 
     def _leapfrog(
@@ -126,14 +134,16 @@ class Puck:
         return y, slope, momentum
 
     def _slope_at(self, points: np.ndarray) -> np.ndarray:
-        slope = arrays.floats("what gradient returns", self.gradient(points.copy()))
+        result = where_defined(self.gradient, points, self.x, np.nan)
+        slope = arrays.floats("what gradient returns", result)
         if slope.squeeze().shape != points.squeeze().shape:
             raise ValueError(f"gradient must return shape {points.shape}, got {slope.shape}")
         return slope.reshape(points.shape).copy()
 
     def _height_or_zero_density(self, points: np.ndarray) -> np.ndarray:
         """Far out, where a divergent path ends, a sound formula may give NaN or overflow."""
-        heights = arrays.floats("what log_density returns", self.log_density(points))
+        result = where_defined(self.log_density, points, self.x, -np.inf)
+        heights = arrays.floats("what log_density returns", result)
         return np.where(np.isfinite(heights), heights, -np.inf)
 
     def _difference(self, j: int, h: float) -> np.ndarray:
@@ -151,13 +161,17 @@ def tune(puck: Puck) -> float:
     """Slide until the cloud of points looks round in the units of `puck.shape`; return the step."""
     chains, d = puck.x.shape
     step = _first_step(puck)
+    puck.progress = Progress(0, "the warm-up", "It may take longer still")
     for k in range(MOST_ROUNDS):
         count = round(max(40, 200 / chains, 3 * d / chains) * 1.2**k)
+        puck.progress.total += count
         step, points, climbing = _round(puck, step, count)
         change = _square_root_of_covariance(np.linalg.solve(puck.shape, points.T).T)
         sizes = np.linalg.svd(change, compute_uv=False)
         puck.shape = puck.shape @ change
         step = min(step / sizes[-1], LONGEST_STEP)
+        if step < 1e-3:  # the chains hardly moved, and the shape is that of their starting points
+            step = min(_first_step(puck), LONGEST_STEP)
         if k == 0:
             puck.check_gradient()
         is_round = (sizes[0] / sizes[-1]) ** 2 < ROUND_ENOUGH and 0.5 < sizes[0] < 2

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csgraph
 
 from mcsim_core.base import arrays, checks
+from mcsim_core.base.progress import in_blocks, watched
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.random.sampling import probabilities
 
@@ -89,7 +90,7 @@ def evolve(P: ArrayLike, start: ArrayLike, steps: int) -> np.ndarray:
     """
     matrix = transition_matrix(P)
     rows = [_for_each_state(probabilities(start, "start"), "start", matrix)]
-    for _ in range(checks.integer("steps", steps, low=0)):
+    for _ in watched(range(checks.integer("steps", steps, low=0))):
         rows.append(rows[-1] @ matrix)
     return np.array(rows)
 
@@ -103,11 +104,17 @@ def simulate(P: ArrayLike, start: int, steps: int, *, rng: Seed = None) -> np.nd
     cumulative = transition_matrix(P).cumsum(axis=1)
     rows = (cumulative / cumulative[:, -1:]).tolist()
     state = checks.integer("start", start, 0, len(rows) - 1)
-    path = []
-    for u in generator(rng).random(checks.integer("steps", steps)).tolist():
-        state = bisect.bisect(rows[state], u)  # the inverse transform, on this state's row
-        path.append(state)
-    return np.array(path)
+    rng = generator(rng)
+
+    def walk(start: int, size: int) -> np.ndarray:
+        nonlocal state
+        path = []
+        for u in rng.random(size).tolist():
+            state = bisect.bisect(rows[state], u)  # the inverse transform, on this state's row
+            path.append(state)
+        return np.array(path)
+
+    return in_blocks(walk, checks.integer("steps", steps))
 
 
 def metropolis_matrix(weights: ArrayLike, Q: ArrayLike) -> np.ndarray:

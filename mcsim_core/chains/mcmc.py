@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from mcsim_core.base import arrays, checks
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.functions import Function, evaluate
+from mcsim_core.base.progress import Progress, watched
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.base.warnings import warn
 from mcsim_core.chains import leapfrog
@@ -111,14 +112,15 @@ def metropolis(
     warmup = checks.integer("warmup", warmup, low=0)
     walker = Walker(log_density, x0, generator(rng))
     chains, d = walker.x.shape
+    draws = _room_for(walker.x, steps)
     if step is None:
         matrix = tune(walker)
     else:
         matrix = checks.number("step", step, 0, strict=True) * np.eye(d)
     block = max(1, BLOCK // (chains * d))
+    walker.progress = Progress(warmup + steps)
     for done in range(0, warmup, block):
         walker.walk(matrix, min(block, warmup - done))
-    draws = np.empty((chains, steps, d))
     accepted = 0.0
     for done in range(0, steps, block):
         path, rate = walker.walk(matrix, min(block, steps - done))
@@ -153,9 +155,9 @@ def hastings(
     start = Walker(log_density, x0, rng)
     x = start.x
     log_p_x = start.height
-    draws = np.empty((len(x), steps, x.shape[1]))
+    draws = _room_for(x, steps)
     accepted = 0.0
-    for t in range(-warmup, steps):
+    for t in watched(range(-warmup, steps)):
         y = _drawn(propose(x.copy(), rng), x.shape, "propose")
         log_p_y = log_heights(log_density, y)
         log_q_forward = _drawn(log_q(x.copy(), y.copy()), log_p_y.shape, "log_q")
@@ -192,8 +194,8 @@ def gibbs(
     chains, d = x.shape
     if callable(conditionals) or len(conditionals) != d:
         raise ValueError(f"conditionals must be a list of {d} functions, one for each coordinate")
-    draws = np.empty((chains, steps, d))
-    for t in range(-warmup, steps):
+    draws = _room_for(x, steps)
+    for t in watched(range(-warmup, steps)):
         for j, redraw in enumerate(conditionals):
             x[:, j] = _drawn(redraw(x.copy(), rng), (chains,), f"conditionals[{j}]")
         if t >= 0:
@@ -228,14 +230,14 @@ def hamiltonian(
     """
     steps = checks.integer("steps", steps)
     puck = leapfrog.Puck(log_density, gradient, x0, generator(rng))
+    draws = _room_for(puck.x, steps)
     step = leapfrog.tune(puck)
     warmup = puck.steps
 
-    chains, d = puck.x.shape
-    draws = np.empty((chains, steps, d))
+    chains = len(puck.x)
     accepted = 0.0
     divergences = 0
-    for t in range(steps):
+    for t in watched(range(steps)):
         chances, diverged = puck.slide(step)
         draws[:, t] = puck.x
         accepted += float(chances.mean())
@@ -247,6 +249,11 @@ def hamiltonian(
             RuntimeWarning,
         )
     return Chains(draws, accepted / steps, warmup, divergences)
+
+
+def _room_for(x: np.ndarray, steps: int) -> np.ndarray:
+    checks.fits_in_memory("steps", x.size * steps)
+    return np.empty((len(x), steps, x.shape[1]))
 
 
 def _drawn(result: Any, shape: tuple[int, ...], name: str, *, finite: bool = True) -> np.ndarray:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from mcsim_core.base import arrays, checks
 from mcsim_core.base.functions import evaluate
+from mcsim_core.base.progress import Progress
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.base.warnings import FEWEST, FewPoints, warn
 from mcsim_core.random.sampling import probabilities
@@ -126,6 +127,8 @@ def particle_filter(
     sizes: list[float] = []
     kept = []
     log_likelihood = 0.0
+    checks.fits_in_memory("n", (np.size(x) + 2 * n) * (len(observations) if keep else 1))
+    progress = Progress(len(observations))
     for t, y in enumerate(_in_turn(observations)):
         if t > 0:
             parents = np.arange(n)
@@ -141,6 +144,7 @@ def particle_filter(
         sizes.append(1 / np.sum(w**2))
         if keep:
             kept.append((x, w, parents))
+        progress.advance()
     _check_collapse(sizes, n)
     history = [np.array([step[k] for step in kept]) for k in range(3)]
     return Filtered(np.array(means), np.array(sizes), log_likelihood, *history)

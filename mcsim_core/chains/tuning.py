@@ -4,11 +4,12 @@ See chapter 7.
 """
 
 import math
-import warnings
 
 import numpy as np
 
-from mcsim_core.chains.walker import Walker
+from mcsim_core.base.progress import Progress
+from mcsim_core.base.warnings import warn
+from mcsim_core.chains.walker import Walker, where_defined
 
 __all__ = ["MOST_ROUNDS", "MOST_DOUBLINGS", "ROUND_ENOUGH", "tune", "axis_step"]
 
@@ -23,10 +24,23 @@ def tune(walker: Walker) -> np.ndarray:
     Each round measures the cloud of points in units of the step. If that cloud is not round, the
     next round's steps take its shape.
     """
+    log_density = walker.log_density
+    walker.log_density = lambda y: where_defined(log_density, y, walker.x, -np.inf)
+    try:
+        return _fitted_step(walker)
+    finally:
+        walker.log_density = log_density
+
+
+def _fitted_step(walker: Walker) -> np.ndarray:
     chains, d = walker.x.shape
-    step = np.diag([axis_step(walker, j) for j in range(d)]) / (2 * math.sqrt(d))
     bursts = max(20, 100 * d / chains)  # enough points for a covariance matrix
+    steps_a_round = bursts * max(10, d)
+    advice = "It may take longer still. To do without it, give step=, such as 2.4 / sqrt(d) widths"
+    progress = walker.progress = Progress(steps_a_round, "the tuning", advice)
+    step = np.diag([axis_step(walker, j) for j in range(d)]) / (2 * math.sqrt(d))
     for k in range(MOST_ROUNDS):
+        progress.total = progress.done + steps_a_round * 1.1**k
         step, points, climbing = _round(walker, step, round(bursts * 1.1**k))
         cloud = np.linalg.solve(step, (points - points.mean(axis=0))[..., None]).reshape(-1, d)
         covariance = np.einsum("ni,nj->ij", cloud, cloud) / len(cloud)
@@ -39,7 +53,7 @@ def tune(walker: Walker) -> np.ndarray:
             step = step @ shape * 2.38 / math.sqrt(d)  # the best size for a normal target
     if climbing:
         message = "the chains were still drifting when the warm-up ended: start nearer the peak"
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
+        warn(message, RuntimeWarning)
     return step
 
 

@@ -1,10 +1,14 @@
 """The random-walk Metropolis rule, for many chains at once (chapter 7)."""
 
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mcsim_core.base import arrays
 from mcsim_core.base.functions import Function, evaluate, one_for_each
+from mcsim_core.base.progress import Progress
 
 __all__ = ["Walker", "starts", "log_heights"]
 
@@ -25,6 +29,7 @@ class Walker:
         self.x = starts(x0)
         self.rng = rng
         self.steps = 0
+        self.progress = Progress(0)
         self.height = log_heights(log_density, self.x).copy()
         if (outside := np.flatnonzero(self.height == -np.inf)).size:
             raise ValueError(
@@ -54,6 +59,7 @@ class Walker:
         if not (sound := falls > -np.inf).all():
             raise _no_density(-falls[~sound][0], proposals[~sound][0])
         self.steps += steps
+        self.progress.advance(steps)
         return path, np.count_nonzero(falls < allowed_falls) / falls.size
 
 
@@ -76,6 +82,27 @@ def log_heights(log_density: Function, x: np.ndarray) -> np.ndarray:
     if heights.max() == np.inf:
         raise _no_density(np.inf, x[heights.argmax()])
     return heights
+
+
+def where_defined(function: Function, points: np.ndarray, safe: np.ndarray, fill: float) -> Any:
+    """Return ``function(points)``, with `fill` for each row on which its arithmetic breaks down.
+
+    A wild proposal can make a sound formula raise an error, as when a matrix is no longer positive
+    definite in floats. The function is known to work on `safe`, which has the same shape.
+    """
+    with suppress(ArithmeticError, ValueError):  # LinAlgError is a ValueError
+        return function(points.copy())
+    values = arrays.floats("what the function returns", function(safe.copy())).copy()
+    values = np.atleast_1d(values)
+    for k, point in enumerate(points):
+        trial = safe.copy()
+        trial[k] = point
+        row = k if len(points) > 1 else slice(None)  # SciPy drops an axis of length 1
+        try:
+            values[row] = np.atleast_1d(function(trial))[row]
+        except (ArithmeticError, ValueError):
+            values[row] = fill
+    return values
 
 
 def _no_density(value: float, point: np.ndarray) -> ValueError:

@@ -6,6 +6,7 @@ See chapter 13.
 import math
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,9 +17,10 @@ from scipy import special
 from mcsim_core.base import checks
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.moments import Moments
+from mcsim_core.base.progress import watched
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.base.statistic import of_rows, rounding
-from mcsim_core.base.warnings import warn
+from mcsim_core.base.warnings import FewPoints, warn
 from mcsim_core.estimators.series import as_series, load_series
 
 __all__ = [
@@ -32,6 +34,7 @@ __all__ = [
 ]
 
 _VALUES_AT_ONCE = 2**18
+_FEWEST_BEYOND = 8  # values beyond a quantile; with 5 its intervals cover in under 90% of samples
 
 
 def indices(
@@ -89,7 +92,20 @@ class Bootstrap:
         if checks.one_of("method", method, ["percentile", "basic", "bca"]) == "bca":
             levels = self._corrected(levels)
         low, high = np.quantile(self.replicates, levels).tolist()
+        if low == high:
+            warn("most replicates are equal, so this interval of no width means nothing", FewPoints)
+        elif method == "basic" and self._is_a_quantile():
+            warn("for a quantile the basic interval covers too seldom: use percentile", FewPoints)
         return (2 * self.value - high, 2 * self.value - low) if method == "basic" else (low, high)
+
+    def _is_a_quantile(self) -> bool:
+        """Say whether the statistic ignores the extremes, and its replicates take few values."""
+        _, counts = np.unique(self.replicates, return_counts=True)
+        chance_of_a_tie = (counts / counts.sum()) @ (counts - 1) / (counts.sum() - 1)
+        inner = np.unique(self.data)[1:-1]
+        if chance_of_a_tie < 0.01 or len(inner) < 2:
+            return False
+        return _gives(self.statistic, self.data.clip(inner[0], inner[-1]), self.value)
 
     def _corrected(self, levels: np.ndarray) -> np.ndarray:
         """Efron's (1987) bias-corrected and accelerated levels."""
@@ -101,10 +117,12 @@ class Bootstrap:
         tables = _with_one_left_out(self.data)
         left_out = np.concatenate([of_rows(self.statistic, table) for table in tables])
         pull = left_out.mean() - left_out
-        if not (0 < below < 1 and np.ptp(left_out) > 0):
+        if not (0 < below < 1 and np.ptp(gaps) > 0):
             raise ValueError("the statistic varies too little for the bca interval: use percentile")
-        pull /= np.abs(pull).max()
-        acceleration = np.sum(pull**3) / (6 * np.sum(pull**2) ** 1.5)
+        acceleration = 0.0  # no single value moves the median of data with ties
+        if np.ptp(left_out) > 0:
+            pull /= np.abs(pull).max()
+            acceleration = np.sum(pull**3) / (6 * np.sum(pull**2) ** 1.5)
         z = special.ndtri(below) + special.ndtri(levels)
         return special.ndtr(special.ndtri(below) + z / np.maximum(1 - acceleration * z, 1e-9))
 
@@ -127,6 +145,11 @@ def resample(
     block, scheme
         As for `indices`. A dependent series needs blocks, whose length `block_length` suggests.
 
+    Warns
+    -----
+    UserWarning
+        If the replicates are all equal, or a few of the values decide the statistic.
+
     Examples
     --------
     >>> print(f"{resample([150, 155, 160, 165, 170], rng=1).estimate:.0f}")
@@ -141,14 +164,41 @@ def resample(
 
     decks = _decks(x, count, block, scheme, rng)
     replicates = np.concatenate([of_rows(statistic, deck) for deck in decks])
-    if np.ptp(x) == 0:
+    value = float(of_rows(statistic, x[None])[0])
+    if np.ptp(replicates) == 0:
+        cause = "the statistic never varied" if np.ptp(x) else f"all the data equal {x[0]:g}"
         warn(
-            f"all the data equal {x[0]:g}, so every resample does, and the error bar of zero means "
-            "nothing. For a share of hits, use `intervals.binomial`"
+            f"{cause}, so the error bar of zero means nothing. For a share of hits, use "
+            "`intervals.binomial`",
+            FewPoints,
         )
     elif statistic in (np.mean, np.sum):
         Moments.of(x).check_carriers()
-    return Bootstrap(x, statistic, block, float(of_rows(statistic, x[None])[0]), replicates)
+    else:
+        _check_extremes(statistic, x, value)
+    return Bootstrap(x, statistic, block, value, replicates)
+
+
+def _check_extremes(statistic: Callable[..., Any], x: np.ndarray, value: float) -> None:
+    """Warn if only the few largest or smallest values count. No resample goes beyond them."""
+    k = min(_FEWEST_BEYOND, len(x) // 3)
+    ordered = np.sort(x)
+    ends = {"largest": x.clip(min=ordered[-k]), "smallest": x.clip(max=ordered[k - 1])}
+    for end, kept in ends.items():
+        if k and (np.ptp(kept) or k == 1) and _gives(statistic, kept, value):
+            warn(
+                f"the statistic depends only on the {k} {end} of the {len(x):,} values, as an "
+                "extreme quantile does, so its intervals are too short: it needs more data",
+                FewPoints,
+            )
+            return
+
+
+def _gives(statistic: Callable[..., Any], sample: np.ndarray, value: float) -> bool:
+    """Say whether the statistic has this value on a sample of our making, where it may fail."""
+    with warnings.catch_warnings(action="ignore"), suppress(ValueError, ArithmeticError):
+        return bool(of_rows(statistic, sample[None])[0] == value)
+    return False
 
 
 def t_interval(
@@ -209,7 +259,8 @@ def _error_of_mean(x: np.ndarray, axis: int) -> np.ndarray:
 def _deviation(x: np.ndarray, axis: int) -> np.ndarray:
     """Return the standard deviation, even of values whose squares a float cannot hold."""
     _, power = math.frexp(np.abs(x).max())
-    return np.ldexp(np.ldexp(x, -power).std(axis=axis, ddof=1), power)
+    x = np.ldexp(x, -power)
+    return np.ldexp((x - x.take([0], axis)).std(axis=axis, ddof=1), power)
 
 
 def _decks(
@@ -217,7 +268,7 @@ def _decks(
 ) -> Iterator[np.ndarray]:
     """Yield `count` resamples, one to a row, in tables small enough to hold."""
     batch = max(1, _VALUES_AT_ONCE // len(x))
-    for done in range(0, count, batch):
+    for done in watched(range(0, count, batch)):
         size = min(batch, count - done)
         yield x[indices(len(x), size, block, scheme, rng=rng)]
 
@@ -225,7 +276,7 @@ def _decks(
 def _with_one_left_out(x: np.ndarray) -> Iterator[np.ndarray]:
     """Yield the jackknife's samples, one to a row, in tables small enough to hold."""
     batch = max(1, _VALUES_AT_ONCE // len(x))
-    for first in range(0, len(x), batch):
+    for first in watched(range(0, len(x), batch)):
         places = range(first, min(first + batch, len(x)))
         yield np.array([np.delete(x, place) for place in places])
 

@@ -6,7 +6,6 @@ one, and ``progress=True`` shows a bar.
 """
 
 import math
-import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -21,8 +20,9 @@ from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.functions import Box, Function, evaluate
 from mcsim_core.base.moments import Moments
 from mcsim_core.base.parallel import run_chunks
+from mcsim_core.base.progress import watched
 from mcsim_core.base.seeding import Seed, generator
-from mcsim_core.base.warnings import FewPoints, warn, warn_of_zeros
+from mcsim_core.base.warnings import FewPoints, warn, warn_of_no_spread
 from mcsim_core.random import qmc
 
 __all__ = ["FEW", "chunk_size", "sample_mean", "volume", "between_boxes", "importance", "quasi"]
@@ -70,7 +70,7 @@ def sample_mean(
     n = checks.integer("n", n)
     work = partial(_moments_of_chunk, f, box)
     chunks = run_chunks(work, n, chunk_size(box.d), rng=rng, executor=executor, progress=progress)
-    return _unless_all_zero(Moments.merge(chunks)).estimate().scaled(box.volume)
+    return Moments.merge(chunks).estimate().scaled(box.volume)
 
 
 def _moments_of_chunk(
@@ -86,12 +86,6 @@ def _uniform(box: Box, size: int, rng: np.random.Generator) -> np.ndarray:
         points *= box.high - box.low  # in place, to save the copy that `box.scale` makes
         points += box.low
     return points[:, 0] if box.bare else points
-
-
-def _unless_all_zero(values: Moments) -> Moments:
-    if values.is_all_zero:
-        warn_of_zeros(values.n)
-    return values
 
 
 def volume(
@@ -239,8 +233,10 @@ def importance(
             "is closer to |f|, with heavier tails.",
             FewPoints,
         )
+    if n > 1 and total.scatter == 0:
+        warn_of_no_spread(n, total.mean, "f / proposal.pdf")
     # Near a perfect proposal the scores hardly vary, and it matters little which of them do.
-    return _unless_all_zero(total).estimate(warn=False)
+    return total.estimate(warn=False)
 
 
 def _terms_of_chunk(
@@ -290,14 +286,19 @@ def quasi(
     work = partial(_replicate, f, box, size)
     runs = list(run_chunks(work, replicates, 1, rng=rng, executor=executor, progress=progress))
     means = Moments.of([values.mean for values, _ in runs]).estimate(warn=False)
-    Moments.merge(values for values, _ in runs).check_carriers()
-    if means.stderr <= 1e-15 * abs(means.value) and any(coarse for _, coarse in runs):
-        warnings.warn(
+    everything = Moments.merge(values for values, _ in runs)
+    everything.check_carriers()
+    is_flat = any(coarse for _, coarse in runs)
+    if is_flat and means.stderr <= 1e-15 * abs(means.value):
+        warn(
             "f is flat in places and every replicate gave the same mean, so the error bar of zero "
             "means nothing: use more replicates, or `volume` if f is True or False",
-            stacklevel=2,
+            FewPoints,
         )
-    estimate = Estimate(means.value, means.stderr, size * replicates, dof=replicates - 1)
+    rounding = math.ulp(means.value) if everything.scatter else 0.0
+    estimate = Estimate(
+        means.value, means.stderr or rounding, size * replicates, dof=replicates - 1
+    )
     return estimate.scaled(box.volume)
 
 
@@ -309,7 +310,7 @@ def _replicate(
     chunk = max(2**18 // box.d, 2048)
     parts = []
     ties = 0
-    for start in range(0, size, chunk):
+    for start in watched(range(0, size, chunk)):
         points = qmc.sobol(min(chunk, size - start), box.d, True, start=start, rng=seed)
         values = evaluate(f, box.scale(points))
         if start == 0:
@@ -317,4 +318,4 @@ def _replicate(
         parts.append(Moments.of(values - first))
         ties += int(np.count_nonzero(values == first))
     total = Moments.merge(parts)
-    return replace(total, mean=first + total.mean), 2 < ties < size or (ties == size and first == 0)
+    return replace(total, mean=first + total.mean), 2 < ties < size

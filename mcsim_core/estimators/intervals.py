@@ -15,7 +15,8 @@ from scipy import optimize, special, stats
 from mcsim_core.base import arrays, checks
 from mcsim_core.base.estimate import Estimate, wilson
 from mcsim_core.base.moments import Moments
-from mcsim_core.base.warnings import warn, warn_of_zeros
+from mcsim_core.base.progress import watched
+from mcsim_core.base.warnings import FewPoints, expecting_few_points, warn, warn_of_no_spread
 
 __all__ = ["METHODS", "binomial", "coverage", "sample_size", "ratio"]
 
@@ -97,7 +98,9 @@ def binomial(
     n = checks.integer("n", n)
     successes = checks.integer("successes", successes, 0, n)
     risk = 1 - checks.number("level", level, 0, 1, strict=True)
-    return METHODS[checks.one_of("method", method, METHODS)](successes, n, risk)
+    if checks.one_of("method", method, METHODS) == "wald" and successes in (0, n):
+        warn(f"Wald's interval has no width for {successes} in {n}: use Wilson's", FewPoints)
+    return METHODS[method](successes, n, risk)
 
 
 def coverage(p: ArrayLike, n: int, level: float = 0.95, method: str = "wilson") -> np.ndarray:
@@ -112,7 +115,9 @@ def coverage(p: ArrayLike, n: int, level: float = 0.95, method: str = "wilson") 
     p = arrays.floats("p", p)
     if not ((p >= 0) & (p <= 1)).all():
         raise ValueError(f"p must be from 0 to 1, got {p}")
-    low, high = np.transpose([binomial(hits, n, level, method) for hits in range(n + 1)])
+    with expecting_few_points():
+        ends = [binomial(hits, n, level, method) for hits in watched(range(n + 1))]
+    low, high = np.transpose(ends)
     # Both ends rise with the count, so the counts whose intervals contain p are consecutive.
     first = np.searchsorted(high, p)
     last = np.searchsorted(low, p, side="right") - 1
@@ -174,11 +179,13 @@ def ratio(x: ArrayLike, y: ArrayLike) -> Estimate:
             f"the mean of y is {below}, which is too near zero to divide by, so trust neither the "
             "ratio nor its error bar. Take more samples."
         )
-    if not x.any():
-        warn_of_zeros(len(x), "x")
     value = float(x.mean()) / below.value
-    residual = Moments.of(x - value * y).estimate()
-    return Estimate(value, residual.stderr / abs(below.value), len(x))
+    residuals = Moments.of(x - value * y)
+    if residuals.scatter <= 1e-15 * math.sqrt(len(x)) * np.abs(x).max():
+        warn_of_no_spread(len(x), value, "x / y" if value else "x")
+    else:
+        residuals.check_carriers()
+    return Estimate(value, residuals.estimate(warn=False).stderr / abs(below.value), len(x))
 
 
 def _samples(name: str, values: ArrayLike) -> np.ndarray:

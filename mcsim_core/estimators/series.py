@@ -1,8 +1,10 @@
 """A series of observations, from an array or from a reader's own file (chapter 13)."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,6 +38,9 @@ def load_series(
     missing: str = "error",
     header: bool | None = None,
     sheet: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    comment: str | None = None,
 ) -> np.ndarray:
     """Read one column of a table, from a text file or an .xlsx workbook.
 
@@ -50,9 +55,13 @@ def load_series(
         Whether a first row of numbers holds the headings. You are asked if that is in doubt.
     sheet
         The name of a workbook's sheet, if several are in use.
+    delimiter, decimal, comment
+        For text: the character between cells (" " for any spaces), the decimal mark ("." or ","),
+        and what a line of comment begins with ("" if there are none). Each is guessed by default.
     """
     drop = checks.one_of("missing", missing, ["error", "drop"]) == "drop"
-    table = _table_with(column, path, encoding, header, sheet)
+    marks: dict[str, Any] = {"delimiter": delimiter, "decimal": decimal, "comment": comment}
+    table = _table_with(column, header, partial(read_table, path, encoding, sheet=sheet, **marks))
     place = _place(table, column)
     if not isinstance(column, str) and table.header and table.is_under_title:
         cause = f"{table.names[place]!r} was taken for the heading, under a title"
@@ -79,16 +88,14 @@ def load_series(
     return values[~is_code] if drop else values
 
 
-def _table_with(
-    column: Any, path: FilePath, encoding: str | None, header: bool | None, sheet: str | None
-) -> Table:
+def _table_with(column: Any, header: bool | None, read: Callable[..., Table]) -> Table:
     """Read the table. To ask for a heading such as "2021" is to say that it is a heading."""
     if header is None and isinstance(column, str):
         with suppress(ValueError):
-            table = read_table(path, encoding, header=True, sheet=sheet)
+            table = read(header=True)
             if table.find(column) is not None:
                 return table
-    return read_table(path, encoding, header=header, sheet=sheet)
+    return read(header=header)
 
 
 def _place(table: Table, column: str | int | None) -> int:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from mcsim_core.base import checks
 from mcsim_core.base.estimate import Estimate
+from mcsim_core.base.progress import watched
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.base.statistic import of_rows, rounding
 from mcsim_core.estimators.series import as_series
@@ -49,12 +50,14 @@ def permutation_test(
     """
     first = as_series(x, "x", 1)
     count = checks.integer("count", count)
+    checks.fits_in_memory("count", count)
     rng = generator(rng)
     pooled = np.append(first, as_series(y, "y", 1))
     cut = len(first)
 
     batch = max(1, 2**18 // len(pooled))
-    decks = (np.tile(pooled, (min(batch, count - done), 1)) for done in range(0, count, batch))
+    sizes = (min(batch, count - done) for done in watched(range(0, count, batch)))
+    decks = (np.tile(pooled, (size, 1)) for size in sizes)
     dealt = (np.hsplit(rng.permuted(deck, axis=1), [cut]) for deck in decks)
     simulated = np.concatenate([of_rows(statistic, *hands) for hands in dealt])
     observed = of_rows(statistic, first[None], pooled[None, cut:])[0]

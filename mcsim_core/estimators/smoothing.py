@@ -14,8 +14,9 @@ from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.functions import Box, Function, evaluate
 from mcsim_core.base.moments import Moments
 from mcsim_core.base.parallel import run_chunks
+from mcsim_core.base.progress import watched
 from mcsim_core.base.seeding import Seed
-from mcsim_core.base.warnings import warn_of_zeros
+from mcsim_core.base.warnings import norms, warn_of_no_spread
 from mcsim_core.random import qmc
 
 __all__ = ["weight", "smoothed_rejection", "running"]
@@ -74,12 +75,14 @@ def smoothed_rejection(
     scores, weights, used = np.transpose(sums)
     if not weights.any():
         raise ValueError(f"none of {n} candidates was kept: raise n, or lower the bound")
-    Moments.merge(terms).check_carriers()
-    if not scores.any():
-        warn_of_zeros(int(used.sum()))
+    everything = Moments.merge(terms)
+    everything.check_carriers()
     value = scores.sum() / weights.sum()
     # The delta method, for a ratio of two sums over the replicates.
-    stderr = np.std(scores - value * weights, ddof=1) * math.sqrt(replicates) / weights.sum()
+    scatter, _ = norms(scores - value * weights)
+    stderr = scatter * math.sqrt(replicates / (replicates - 1)) / weights.sum()
+    if everything.scatter and stderr <= 1e-15 * abs(value):
+        warn_of_no_spread(int(used.sum()), value, "f / pdf")
     return Estimate(value, stderr, int(used.sum()), dof=replicates - 1)
 
 
@@ -98,7 +101,7 @@ def _replicate(
     seed = rng.integers(2**63)
     sums = np.zeros(3)
     terms = Moments()
-    for start in range(0, size, 2**14):
+    for start in watched(range(0, size, 2**14)):
         u = qmc.halton(min(2**14, size - start), box.d + 1, True, start=start, rng=seed)
         x = box.scale(u[:, :-1])
         p = evaluate(pdf, x, "pdf")

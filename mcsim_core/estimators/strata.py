@@ -4,7 +4,6 @@
 """
 
 import math
-import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from functools import partial
@@ -18,7 +17,7 @@ from mcsim_core.base.functions import Box, Function, evaluate
 from mcsim_core.base.moments import Moments
 from mcsim_core.base.parallel import run_chunks
 from mcsim_core.base.seeding import Seed, generator
-from mcsim_core.base.warnings import warn_of_zeros
+from mcsim_core.base.warnings import FewPoints, joined, warn
 from mcsim_core.estimators.integrate import chunk_size
 
 __all__ = ["slabs", "allocate", "stratified", "fine_antithetic", "divisions", "cell_values"]
@@ -55,14 +54,14 @@ def slabs(
     spreads = [sample(slab, pilot).scatter if neyman else 1.0 for slab in range(strata)]
     sizes = allocate(spreads, n - pilot * strata)
     samples = [sample(slab, size) for slab, size in enumerate(sizes)]
-    _check_values(Moments.merge(samples))
+    everything = Moments.merge(samples)
     parts = [values.estimate(warn=False) for values in samples]
     errors = np.array([part.stderr for part in parts])
     stderr = math.hypot(*errors)
     # Welch and Satterthwaite's degrees of freedom, for a sum of unequal variances.
     dof = 1 / np.sum((errors / stderr) ** 4 / (np.array(sizes) - 1)) if stderr else None
     total = Estimate(math.fsum(map(float, parts)), stderr, sum(sizes) + pilot * strata, dof=dof)
-    _warn_if_blind(stderr, varies=len({part.value for part in parts}) > 1)
+    _check_spread(everything, stderr)
     return total.scaled(box.volume / strata)
 
 
@@ -176,24 +175,20 @@ def _on_grid(
     work = partial(_grid_chunk, f, box, parts, k, mirror)
     chunk = max(1, chunk_size(box.d) // k)
     second = fourth = 0.0
-    flat = True
 
     def summaries() -> Iterator[Moments]:
-        nonlocal second, fourth, flat
+        nonlocal second, fourth
         chunks = run_chunks(work, cells, chunk, rng=rng, executor=executor, progress=progress)
-        for part, its_second, its_fourth, is_flat in chunks:
+        for part, its_second, its_fourth in chunks:
             second = math.hypot(second, its_second)
-            fourth = math.hypot(fourth, its_fourth)
-            flat = flat and is_flat
+            fourth = joined(fourth, its_fourth)
             yield part
 
     everything = Moments.merge(summaries())
-    _check_values(everything)
-
     stderr = second / (cells * math.sqrt(k)) if k > 1 else math.inf
     # Welch and Satterthwaite's degrees of freedom, corrected for the variances being estimates.
-    dof = (k + 1) * (second * second / fourth) ** 2 - 2 if fourth else None
-    _warn_if_blind(stderr, varies=flat and everything.scatter > 0)
+    dof = (k + 1) * (second / fourth) ** 4 - 2 if fourth else None
+    _check_spread(everything, stderr)
     return Estimate(everything.mean, stderr, cost * k * cells, dof=dof).scaled(box.volume)
 
 
@@ -206,30 +201,24 @@ def _grid_chunk(
     start: int,
     size: int,
     rng: np.random.Generator,
-) -> tuple[Moments, float, float, bool]:
-    """Summarise some cells: their values, two norms of their variances, and whether `f` is flat."""
+) -> tuple[Moments, float, float]:
+    """Summarise some cells: their values, and two norms of their standard deviations."""
     cells = np.tile(np.arange(start, start + size), k)
     values = cell_values(f, box, parts, cells, mirror, rng).reshape(k, size)
     gaps = values - values[0]
     unit = float(np.abs(gaps).max()) or 1.0  # so that the squares stay within a float's range
     variances = np.var(gaps / unit, axis=0, ddof=min(k - 1, 1))
     second = math.sqrt(variances.sum())
-    fourth = math.sqrt(np.sum(variances**2))
-    flat = not second and (size == 1 or not np.diff(values[0]).all())
-    return Moments.of(values.ravel()), unit * second, unit * unit * fourth, flat
+    fourth = np.sum(variances**2) ** 0.25
+    return Moments.of(values.ravel()), unit * second, unit * fourth
 
 
-def _check_values(values: Moments) -> None:
-    """Strata cannot make up for a peak that only a few points have found, or none."""
+def _check_spread(values: Moments, stderr: float) -> None:
+    """Strata cannot make up for a peak that only a few points have found, or for a hidden jump."""
     values.check_carriers()
-    if values.is_all_zero:
-        warn_of_zeros(values.n)
-
-
-def _warn_if_blind(stderr: float, varies: bool) -> None:
-    if stderr == 0 and varies:
-        warnings.warn(
+    if stderr == 0 and values.scatter:
+        warn(
             "f took one value in each stratum, so the error bar of zero misses any jump within "
             "one: use fewer strata with more points in each, or `integrate.volume`",
-            stacklevel=3,
+            FewPoints,
         )

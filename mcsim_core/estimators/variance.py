@@ -22,7 +22,14 @@ from mcsim_core.base.functions import Box, Function, evaluate
 from mcsim_core.base.moments import Moments
 from mcsim_core.base.parallel import run_chunks
 from mcsim_core.base.seeding import Seed, generator
-from mcsim_core.base.warnings import FewPoints, check_carriers, warn
+from mcsim_core.base.warnings import (
+    FewPoints,
+    centred,
+    check_carriers,
+    norms,
+    warn,
+    warn_of_no_spread,
+)
 from mcsim_core.estimators.integrate import FEW, chunk_size, sample_mean
 from mcsim_core.estimators.strata import fine_antithetic, slabs, stratified
 
@@ -79,8 +86,7 @@ def control(
     known = checks.number("g_integral", g_integral) / box.volume
     pilot = min(2 * math.isqrt(n), n // 2, chunk_size(box.d))
     x = box.scale(rng.random((pilot, box.d)))
-    covariance = np.cov(evaluate(f, x), evaluate(g, x, "g"))
-    c = covariance[0, 1] / covariance[1, 1] if covariance[1, 1] else 0.0
+    c = _slope(evaluate(f, x), evaluate(g, x, "g"))
     errors_of_g = Moments()
 
     def corrected(x: np.ndarray) -> np.ndarray:
@@ -92,6 +98,13 @@ def control(
     estimate = sample_mean(corrected, bounds, n - pilot, rng=rng)
     _check_integral(errors_of_g.estimate(warn=False).scaled(box.volume, g_integral), g_integral)
     return replace(estimate, n=n, dof=n - pilot - 1)
+
+
+def _slope(y: np.ndarray, g: np.ndarray) -> float:
+    """Return Cov(y, g) / Var(g), without squaring values that may be very large or small."""
+    _, g = centred(g)
+    size, _ = norms(g)
+    return float(np.sum((y - y.mean()) * (g / size))) / size if size else 0.0
 
 
 def _check_integral(seen: Estimate, stated: float) -> None:
@@ -141,23 +154,27 @@ def self_normalised(
     sums = np.zeros(6)
     top = -np.inf
     origin = None
+    unit = 0.0
     for log_weights, values in run_chunks(draw, n, chunk_size(math.prod(shape)), rng=rng):
         if len(values):
             # Weights are measured from the largest so far, and values from a first estimate.
             fall = min(top - log_weights.max(), 0)
             top = max(top, log_weights.max())
             w = np.exp(log_weights - top)
-            origin = float(np.average(values, weights=w)) if origin is None else origin
-            y = values - origin
+            if origin is None:
+                origin = float(values[0] + np.average(values - values[0], weights=w))
+            # Until the values have varied, the sums that hold them are zero in any unit.
+            unit = unit or float(np.abs(w * (values - origin)).max())
+            y = (values - origin) / (unit or 1)
             with np.errstate(over="ignore"):  # the fourth powers serve only a warning
                 terms = [w, w * y, w * w, w * w * y, (w * y) ** 2, ((w * y) ** 2) ** 2]
             sums = sums * np.exp(fall * np.array([1, 1, 2, 2, 2, 4])) + np.sum(terms, axis=1)
     if origin is None:
         raise ValueError(f"the density is zero at all {n:,} points: move the proposal to it")
-    return _ratio(sums, n).scaled(1, origin)
+    return _ratio(sums, n, origin).scaled(unit or 1, origin)
 
 
-def _ratio(sums: np.ndarray, n: int) -> Estimate:
+def _ratio(sums: np.ndarray, n: int, origin: float) -> Estimate:
     w, wy, ww, wwy, wwyy, fourths = sums.tolist()
     mean = wy / w
     effective = w * w / ww
@@ -168,7 +185,7 @@ def _ratio(sums: np.ndarray, n: int) -> Estimate:
             FewPoints,
         )
     elif wy == wwyy == 0:
-        warn(f"f had one value at all {n:,} points, so the error bar of zero means nothing")
+        warn_of_no_spread(n, origin)
     else:
         check_carriers(n, math.sqrt(wwyy), fourths**0.25)
     scatter = math.sqrt(max(wwyy - 2 * mean * wwy + mean**2 * ww, 0))

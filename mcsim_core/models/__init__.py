@@ -2,7 +2,7 @@
 
 - Games and test functions: `monty_hall`, `integrands`, `landscapes`.
 - Combinatorial problems: `tsp`, `knapsack`, `colouring`, `permanent`, with readers in `files`.
-- Rare events: `reliability`, `flows`, `overflow`.
+- Rare events: `reliability`, `tails`, `flows`, `overflow`.
 - Queues: `arrivals`, `queues`, `junction`, `clinic`.
 - Series in time: `tracking`, `sde`, `electricity`.
 - Random walks: `walks`, `conduction`, `kinetics`.

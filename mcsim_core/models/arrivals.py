@@ -9,6 +9,7 @@ import numpy as np
 
 from mcsim_core.base import checks
 from mcsim_core.base.functions import Function, evaluate
+from mcsim_core.base.progress import in_blocks
 from mcsim_core.base.seeding import Seed, generator
 
 __all__ = ["poisson", "thinned"]
@@ -26,7 +27,8 @@ def poisson(rate: float, duration: float, *, rng: Seed = None) -> np.ndarray:
     pieces = [np.empty(0)]
     now = 0.0
     while rate > 0 and now < duration:
-        gaps = rng.exponential(1 / rate, math.ceil(rate * (duration - now)) + 10)
+        count = math.ceil(rate * (duration - now)) + 10
+        gaps = in_blocks(lambda _, size: rng.exponential(1 / rate, size), count)
         pieces.append(now + gaps.cumsum())
         now = pieces[-1][-1]
     times = np.concatenate(pieces)

@@ -9,6 +9,7 @@ from scipy import ndimage, sparse
 from scipy.sparse import csgraph
 
 from mcsim_core.base import arrays, checks
+from mcsim_core.base.progress import watched
 
 __all__ = ["SITE_THRESHOLD", "elementary", "life", "burn", "crossing_density"]
 
@@ -23,7 +24,7 @@ def elementary(rule: int, row: ArrayLike, steps: int) -> np.ndarray:
     """
     rule = checks.integer("rule", rule, 0, 255)
     rows = [_cells("row", row, 1).astype(int)]
-    for _ in range(checks.integer("steps", steps, 0)):
+    for _ in watched(range(checks.integer("steps", steps, 0))):
         pattern = 4 * np.roll(rows[-1], 1) + 2 * rows[-1] + np.roll(rows[-1], -1)
         rows.append((rule >> pattern) & 1)
     return np.array(rows)
@@ -36,7 +37,7 @@ def life(board: ArrayLike, steps: int = 1) -> np.ndarray:
     [False, True, True, True, False]
     """
     alive = _cells("board", board, 2)
-    for _ in range(checks.integer("steps", steps, 0)):
+    for _ in watched(range(checks.integer("steps", steps, 0))):
         around = ndimage.convolve(alive.astype(int), [[1, 1, 1], [1, 0, 1], [1, 1, 1]], mode="wrap")
         alive = (around == 3) | (alive & (around == 2))
     return alive

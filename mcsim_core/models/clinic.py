@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from mcsim_core.base import arrays, checks
+from mcsim_core.base.progress import watched
 from mcsim_core.base.seeding import Seed, generator
 
 __all__ = ["CONSULTATION", "IDLE_COST", "session", "simulate", "exact"]
@@ -47,7 +48,7 @@ def simulate(gaps: ArrayLike, sessions: int = 10, *, rng: Seed = None) -> np.nda
     sessions = checks.integer("sessions", sessions)
     rng = generator(rng)
     total = np.zeros(len(plans))
-    for _ in range(sessions):
+    for _ in watched(range(sessions)):
         total += session(plans, rng.exponential(CONSULTATION, plans.shape))
     return total / sessions
 

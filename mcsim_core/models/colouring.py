@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from mcsim_core.base import arrays, checks
 from mcsim_core.base.compiled import compiled, one_by_one
 from mcsim_core.base.optimum import Optimum
+from mcsim_core.base.progress import Progress
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.base.textfiles import FilePath
 from mcsim_core.models.files import graphs
@@ -103,10 +104,17 @@ def anneal(
     fewest = now
     history = []
     spent = 0
+    progress = Progress(moves)
+    views = one_by_one(starts, joined, colour, best)
     for temperature, length in stages:
-        views = one_by_one(starts, joined, colour, best)
-        now, fewest, made = _chain(*views, colours, now, fewest, temperature, length, rng)
-        spent += int(made)
+        for start, stop in progress.slices(length):
+            now, fewest, made = _chain(*views, colours, now, fewest, temperature, stop - start, rng)
+            spent += int(made)
+            if made == 0:
+                break
+        if now < fewest:
+            best[:] = colour
+            fewest = now
         history.append(fewest)
         if fewest == 0:
             break
@@ -145,7 +153,4 @@ def _chain(
                 fewest = now
             colour[v] = new
             now += rise
-    if now < fewest:
-        best[:] = colour
-        fewest = now
     return now, fewest, made

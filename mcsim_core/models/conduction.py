@@ -16,8 +16,8 @@ from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.functions import Function, evaluate
 from mcsim_core.base.moments import Moments
 from mcsim_core.base.parallel import run_chunks
+from mcsim_core.base.progress import watched
 from mcsim_core.base.seeding import Seed, generator
-from mcsim_core.base.warnings import warn_of_zeros
 
 __all__ = [
     "Walk",
@@ -83,8 +83,8 @@ def on_grid(
 
     Examples
     --------
-    >>> on_grid(np.pad([[np.nan]], 1), (1, 1), 10, source=1, spacing=0.5).value
-    0.0625
+    >>> on_grid(np.pad([[np.nan] * 2], 1), (1, 1), 1000, source=1, rng=1).agrees(1 / 3)
+    True
     """
     given = arrays.floats("fixed", fixed)
     heating = arrays.floats("source", source)
@@ -162,8 +162,8 @@ def on_spheres(
     Examples
     --------
     >>> disc, one = lambda x: 1 - np.hypot(*x.T), lambda x: np.ones(len(x))
-    >>> on_spheres(disc, one, [0, 0], 10, source=one).value
-    1.25
+    >>> on_spheres(disc, one, [0.6, 0], 1000, source=one, rng=1).agrees(1.16)
+    True
     """
     x = np.atleast_1d(arrays.floats("point", point))
     if x.ndim != 1 or x.size == 0 or not np.isfinite(x).all():
@@ -219,7 +219,7 @@ def heat(
     def walk(size: int, rng: np.random.Generator) -> np.ndarray:
         here = np.full(size, x)
         weight = np.ones(size)
-        for _ in range(steps):
+        for _ in watched(range(steps)):
             there = here + math.sqrt(2 * dt) * rng.standard_normal(size)
             if length is not None:
                 there = there.clip(0, length)
@@ -249,7 +249,4 @@ def _radii(distance: Function, points: np.ndarray, tolerance: float) -> np.ndarr
 def _mean(walk: Walk, n: int, rng: Seed, on_boundary: bool) -> Estimate:
     n = checks.integer("n", n)
     parts = run_chunks(lambda _, size, rng: Moments.of(walk(size, rng)), n, BATCH, rng=rng)
-    scores = Moments.merge(parts)
-    if scores.is_all_zero and not on_boundary:  # there the value is known exactly
-        warn_of_zeros(n, "the score")
-    return scores.estimate()
+    return Moments.merge(parts).estimate(warn=not on_boundary)  # there the value is known exactly

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from mcsim_core.base import arrays, checks
 from mcsim_core.base.compiled import compiled, one_by_one
+from mcsim_core.base.progress import Progress, watched
 from mcsim_core.base.seeding import Seed, generator
 
 __all__ = [
@@ -100,10 +101,11 @@ def simulate(
     """
     side = checks.integer("side", side, 2)
     chains = checks.integer("chains", chains)
+    checks.fits_in_memory("side", 4 * chains * side**2)
     spins = np.ones((chains, side, side), np.int8)
     rng = generator(rng)
     readings = np.empty((2, chains, checks.integer("sweeps", sweeps)))
-    for t in range(-checks.integer("warm_up", warm_up, 0), readings.shape[-1]):
+    for t in watched(range(-checks.integer("warm_up", warm_up, 0), readings.shape[-1])):
         spins = sweep(spins, T, rng=rng)
         if t >= 0:
             readings[..., t] = measure(spins)
@@ -124,16 +126,29 @@ def wolff(
     """
     side = checks.integer("side", side, 2)
     p = -math.expm1(-2 / checks.number("T", T, 0, strict=True))
-    readings = np.empty((checks.integer("chains", chains), 3, checks.integer("flips", flips)))
+    chains = checks.integer("chains", chains)
+    flips = checks.integer("flips", flips)
+    checks.fits_in_memory("flips", 3 * chains * flips)
+    readings = np.empty((chains, 3, flips))
     warm_up = checks.integer("warm_up", warm_up, 0)
     rng = generator(rng)
+    checks.fits_in_memory("side", 12 * side**2)
     cell = np.arange(side * side).reshape(side, side)
     around = [np.roll(cell, shift, axis) for shift in (1, -1) for axis in (0, 1)]
     neighbours = np.stack(around, axis=-1).ravel()
+    warming = Progress(chains * warm_up * cell.size, "the warm-up")
+    progress = Progress(chains * flips)
     for chain in readings:
         spins = np.ones(cell.size, np.int64)
         waiting = np.empty(2 * cell.size + 1, np.int64)  # the seed, and one for each link
-        _flip_clusters(*one_by_one(spins, neighbours, waiting), p, warm_up * cell.size, chain, rng)
+        lattice = one_by_one(spins, neighbours, waiting)
+        state = -2 * cell.size, cell.size, 0
+        for _, stop in warming.slices(warm_up * cell.size):
+            state = _flip_clusters(*lattice, p, *state, stop, np.empty((3, 0)), rng)
+        for start, stop in progress.slices(flips):
+            part = np.empty((3, stop - start))
+            state = _flip_clusters(*lattice, p, *state, 0, part, rng)
+            chain[:, start:stop] = part
     return ClusterReadings(*readings.swapaxes(0, 1) / cell.size)
 
 
@@ -143,18 +158,20 @@ def _flip_clusters(
     neighbours: np.ndarray,
     waiting: np.ndarray,
     p: float,
+    energy: int,
+    total: int,
+    flipped: int,
     warm_up: int,
     readings: np.ndarray,
     rng: np.random.Generator,
-) -> None:
+) -> tuple[int, int, int]:
     """Fill the rows of `readings` with the energy, the absolute total spin and the cluster's size.
 
-    A spin is flipped as it leaves `waiting`, when its field is at hand to update the energy.
+    The readings begin once `warm_up` spins have been flipped. Return the new energy, total spin and
+    count of flips. A spin is flipped as it leaves `waiting`, when its field is at hand.
     """
-    energy = -2 * len(spins)
-    total = len(spins)
     t = 0
-    while t < readings.shape[1]:
+    while flipped < warm_up or t < readings.shape[1]:
         waiting[0] = int(len(spins) * rng.random())
         old = spins[waiting[0]]
         count = 1
@@ -172,11 +189,11 @@ def _flip_clusters(
                     waiting[count] = j
                     count += 1
         total -= 2 * old * size
-        if warm_up > 0:
-            warm_up -= size
-        else:
+        if flipped >= warm_up:
             readings[:, t] = energy, abs(total), size
             t += 1
+        flipped += size
+    return energy, total, flipped
 
 
 def enumerate_means(side: int, T: float) -> Readings:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from mcsim_core.base import arrays, checks
 from mcsim_core.base.compiled import compiled
 from mcsim_core.base.optimum import Optimum
+from mcsim_core.base.progress import Progress
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.base.textfiles import FilePath
 from mcsim_core.models.files import items
@@ -101,10 +102,13 @@ def anneal(
     if best.all():  # everything worth having fits
         return Optimum(packed, math.fsum(values), 0, np.array([math.fsum(values)]))
     price = 0.9 * (values[~best] / weights[~best]).max()
+    items = values, weights, _room(problem), price, order, best
+    progress = Progress(moves)
     for temperature, length in stages:
-        count = _chain(
-            values, weights, _room(problem), price, order, count, best, temperature, length, rng
-        )
+        state = count, _total(weights, order[:count]), _total(values, order[:count])
+        for start, stop in progress.slices(length):
+            state = _chain(*items, *state, temperature, stop - start, rng)
+        count = state[0]
         spent += length
         history.append(math.fsum(values[best]))
     packed[:] = False
@@ -125,16 +129,19 @@ def _chain(
     capacity: float,
     price: float,
     order: np.ndarray,
-    count: int,
     best: np.ndarray,
+    count: int,
+    load: float,
+    value: float,
     temperature: float,
     moves: int,
     rng: np.random.Generator,
-) -> int:
-    """Make `moves` proposals. The first `count` items of `order` are packed; return that count."""
+) -> tuple[int, float, float]:
+    """Make `moves` proposals, and return the new `count`, `load` and `value` of what is packed.
+
+    Those items come first in `order`.
+    """
     n = len(order)
-    load = _total(weights, order[:count])
-    value = _total(values, order[:count])
     record = _total(values, np.flatnonzero(best))
     for _ in range(moves):
         k = int(rng.random() * n)
@@ -166,7 +173,7 @@ def _chain(
                     best[:] = False
                     for item in order[:count]:
                         best[item] = True
-    return count
+    return count, load, value
 
 
 @compiled

@@ -7,6 +7,7 @@ import numpy as np
 
 from mcsim_core.base import checks
 from mcsim_core.base.estimate import Estimate
+from mcsim_core.base.progress import watched
 from mcsim_core.base.seeding import Seed, generator
 
 __all__ = ["HOSTS", "play", "simulate", "exact"]
@@ -30,6 +31,7 @@ def play(
     n = checks.integer("n", n)
     doors, opened = _check_rules(doors, opened, host)
     rng = generator(rng)
+    checks.fits_in_memory("n", 2 * n * doors)
     games = np.arange(n)
     car, pick = rng.integers(doors, size=(2, n))
 
@@ -78,7 +80,7 @@ def simulate(
     rng = generator(rng)
     batch = max(1, _DOORS_AT_ONCE // doors)
     wins = kept = 0
-    for done in range(0, n, batch):
+    for done in watched(range(0, n, batch)):
         stayed, switched = play(min(batch, n - done), doors, opened, host, rng=rng)
         wins += int((switched if switch else stayed).sum())
         kept += len(stayed)

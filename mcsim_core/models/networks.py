@@ -3,6 +3,7 @@
 A graph is its adjacency matrix, symmetric and sparse, as `scipy.sparse.csgraph` takes it.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy import optimize, sparse
 from scipy.sparse import csgraph
 
 from mcsim_core.base import arrays, checks
+from mcsim_core.base.progress import watched
 from mcsim_core.base.seeding import Seed, generator
 
 __all__ = [
@@ -35,6 +37,7 @@ def random_graph(n: int, degree: float, *, rng: Seed = None) -> sparse.csr_array
     rng = generator(rng)
     pairs = n * (n - 1) // 2
     chance = checks.number("degree", degree, 0, n - 1) / (n - 1)
+    checks.fits_in_memory("n", math.ceil(4 * n * (1 + degree)))
     chosen = rng.choice(pairs, rng.binomial(pairs, chance), replace=False)
     first = np.arange(n).cumsum()  # the pair (i + 1, j), with j <= i, has the number first[i] + j
     i = np.searchsorted(first, chosen, side="right") - 1
@@ -54,6 +57,7 @@ def small_world(n: int, degree: int, rewire: float, *, rng: Seed = None) -> spar
     rng = generator(rng)
     if (degree := checks.integer("degree", degree, 2, n - 1)) % 2:
         raise ValueError(f"degree must be even, with half on each side, got {degree}")
+    checks.fits_in_memory("n", 12 * n * degree)
     ring = [(i, (i + k) % n) for i in range(n) for k in range(1, degree // 2 + 1)]
     links = set(ring)
     for moved in np.flatnonzero(rng.random(len(ring)) < checks.number("rewire", rewire, 0, 1)):
@@ -74,8 +78,9 @@ def scale_free(n: int, m: int, *, rng: Seed = None) -> sparse.csr_array:
     m = checks.integer("m", m)
     rng = generator(rng)
     n = checks.integer("n", n, m + 1)
+    checks.fits_in_memory("n", 8 * n * m)
     ends = [end for i in range(m + 1) for j in range(i) for end in (i, j)]  # all linked at first
-    for newcomer in range(m + 1, n):
+    for newcomer in watched(range(m + 1, n)):
         chosen: set[int] = set()
         while len(chosen) < m:
             chosen.add(ends[int(len(ends) * rng.random())])  # a node is listed once for each link

@@ -200,9 +200,24 @@ def follow_and_sum(
     ends = np.empty((count, 4))
     by_packet = np.empty(count)
     by_bin = np.zeros((2, bins + 1))
-    deposits = np.zeros(bins + 1)
+    follow_into(stack, weight, dz, ends, by_packet, by_bin, rng)
+    return ends, by_packet, by_bin
+
+
+@compiled
+def follow_into(
+    stack: np.ndarray,
+    weight: float,
+    dz: float,
+    ends: np.ndarray,
+    by_packet: np.ndarray,
+    by_bin: np.ndarray,
+    rng: np.random.Generator,
+) -> None:
+    """Fill the first two results of `follow_and_sum`, and add to the third."""
+    deposits = np.zeros(by_bin.shape[1])
     no_trail = np.empty((0, 4))
-    for i in range(count):
+    for i in range(len(ends)):
         ends[i] = follow(stack, weight, dz, deposits, no_trail, rng)
         total = 0.0
         for j, deposit in enumerate(deposits):
@@ -211,4 +226,3 @@ def follow_and_sum(
             by_bin[1, j] += deposit * deposit
             deposits[j] = 0
         by_packet[i] = total
-    return ends, by_packet, by_bin

@@ -17,6 +17,7 @@ from mcsim_core.base.compiled import has_numba
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.moments import Moments
 from mcsim_core.base.parallel import run_chunks
+from mcsim_core.base.progress import Progress
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.base.warnings import expecting_few_points
 from mcsim_core.models import photon_swarm, photon_walk
@@ -82,7 +83,7 @@ class Profile:
         The ends of the bins.
     density, stderr
         The share of the beam in each bin, per unit of area or of depth, and its standard error.
-        A bin that no packet reached has zero for both.
+        A bin that no packet reached has the error that one whole packet would have given it.
     shares
         The share of the beam in each bin, and last the share beyond them all.
     """
@@ -222,22 +223,32 @@ def _light(
         totals = [total + part for total, part in zip(totals, moments)]
         sums += binned
 
-    back, through, absorbed = (total.estimate() for total in totals[:3])
+    back = _share(totals[0], is_possible=True)
+    through = _share(totals[1], is_possible=stack[4, -2] < math.inf)
+    absorbed = _share(totals[2], is_possible=stack[1].any())
     roulette = totals[3].estimate(warn=False)  # few packets ever play
-    unseen = Estimate.from_count(0, count)  # that no packet came out does not prove that none can
     rings = np.linspace(0, radius, bins + 1)
     slices = np.linspace(0, depth, bins + 1)
     areas = math.pi * np.diff(rings**2)
     return Light(
         specular,
-        back if back.value else unseen,
-        through if through.value or stack[4, -2] == math.inf else unseen,
+        back,
+        through,
         absorbed,
         roulette,
         _profile(rings, areas, sums[0], count),
         _profile(rings, areas, sums[1], count),
         _profile(slices, np.diff(slices), sums[2], count),
     )
+
+
+def _share(total: Moments, is_possible: bool) -> Estimate:
+    """Estimate a share of the beam. That all packets had one fate does not prove that all must."""
+    if total.scatter or not is_possible:
+        return total.estimate(warn=is_possible)
+    if total.mean == 0:
+        return Estimate.from_count(0, total.n)
+    return Estimate.from_count(total.n, total.n).scaled(total.mean)
 
 
 def track(
@@ -301,7 +312,13 @@ def _run_chunk(
     rng: np.random.Generator,
 ) -> Tally:
     if has_numba():
-        return _tally(*photon_walk.follow_and_sum(stack, weight, dz, bins, size, rng), dr, bins)
+        ends = np.empty((size, 4))
+        by_packet = np.empty(size)
+        by_bin = np.zeros((2, bins + 1))
+        for first, last in Progress(size).slices(size):
+            part = slice(first, last)
+            photon_walk.follow_into(stack, weight, dz, ends[part], by_packet[part], by_bin, rng)
+        return _tally(ends, by_packet, by_bin, dr, bins)
     ends, deposits = photon_swarm.follow_all([stack], [weight], dz, bins, size, rng)
     return _tally(ends, *_summed(deposits), dr, bins)
 
@@ -328,4 +345,5 @@ def _profile(edges: np.ndarray, sizes: np.ndarray, sums: np.ndarray, count: int)
     mean, square = sums / count
     spread = np.sqrt(np.maximum(square - mean**2, 0)[:-1])
     stderr = spread / math.sqrt(count - 1) if count > 1 else spread + math.inf
+    stderr[stderr == 0] = 1 / (count + 1)
     return Profile(tuple(edges.tolist()), mean[:-1] / sizes, stderr / sizes, tuple(mean.tolist()))

@@ -13,6 +13,7 @@ from mcsim_core.base import arrays, checks
 from mcsim_core.base.compiled import compiled, one_by_one
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.moments import Moments
+from mcsim_core.base.progress import Progress
 from mcsim_core.base.seeding import Seed, generator
 
 __all__ = [
@@ -77,7 +78,12 @@ def waits(arrivals: ArrayLike, services: ArrayLike, servers: int = 1) -> np.ndar
         raise ValueError(f"services must have the shape {times.shape}, got {lengths.shape}")
     if not (good := np.isfinite(lengths) & (lengths >= 0)).all():
         raise ValueError(f"services must be finite and not negative, got {lengths[~good][0]}")
-    return serve(*one_by_one(times, lengths), servers, np.empty(0))[0] if len(times) else times
+    delays = np.empty(len(times))
+    leaving = np.empty(0)
+    for start in range(0, len(times), CHUNK):
+        part = slice(start, start + CHUNK)
+        delays[part], leaving = serve(*one_by_one(times[part], lengths[part]), servers, leaving)
+    return delays
 
 
 def arrival_times(arrivals: ArrayLike, name: str = "arrivals") -> np.ndarray:
@@ -165,6 +171,7 @@ def _totals(
 ) -> Iterator[float]:
     """Yield the total wait of each group of customers in one long run, with a service rate of 1."""
     leaving = np.empty(0)
+    progress = Progress(sum(sizes))
     for size in sizes:
         total = 0.0
         for done in range(0, size, CHUNK):
@@ -173,6 +180,7 @@ def _totals(
             delays, leaving = serve(*one_by_one(arrivals, services.copy()), servers, leaving)
             leaving -= arrivals[-1]  # set the clock back, so that it never loses digits
             total += delays.sum()
+            progress.advance(len(delays))
         yield total
 
 

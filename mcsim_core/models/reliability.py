@@ -5,28 +5,23 @@ See chapter 12.
 An edge of a network is ``(u, v, failure probability)``. It is undirected, its ends may have any
 hashable names, and two edges may join the same pair. Edges fail independently.
 
-`cross_entropy` and `adaptive_splitting` take a `score`, which gives one number for each row of an
-array with `d` columns. They estimate the chance that a row of independent standard normals has a
-score of at least `level`.
+`cross_entropy` and `adaptive_splitting`, for other systems, are defined in `tails`.
 """
 
-import math
 from collections.abc import Hashable, Iterable, Iterator
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg, sparse, special
+from scipy import linalg, sparse
 from scipy.sparse import csgraph
 
 from mcsim_core.base import arrays, checks
 from mcsim_core.base.estimate import Estimate
-from mcsim_core.base.functions import Function, evaluate
-from mcsim_core.base.moments import Moments
 from mcsim_core.base.parallel import run_chunks
-from mcsim_core.base.seeding import Seed, generator
-from mcsim_core.base.warnings import FewPoints, warn
+from mcsim_core.base.seeding import Seed
 from mcsim_core.models import flows
+from mcsim_core.models.tails import MOST_ROUNDS, Tail, adaptive_splitting, cross_entropy
 
 __all__ = [
     "Edges",
@@ -43,7 +38,6 @@ __all__ = [
 Edges: TypeAlias = Iterable[tuple[Hashable, Hashable, float]]
 MOST_EDGES_ENUMERATED = 20
 MOST_NODES_ENUMERATED = 12
-MOST_ROUNDS = 50  # of the cross-entropy method, which usually needs under ten
 
 
 class Network:
@@ -149,7 +143,7 @@ class Network:
         of nodes that a message has reached is then a Markov chain, solved by a matrix exponential.
 
         >>> two = Network([("s", "t", 0), ("s", "t", 0)], "s", "t")
-        >>> print(f"{math.log(two.exact_late([1, 2], 10)):.6f}")
+        >>> print(f"{np.log(two.exact_late([1, 2], 10)):.6f}")
         -15.000000
         """
         checks.integer("the number of nodes", self.nodes, high=MOST_NODES_ENUMERATED)
@@ -211,124 +205,3 @@ def failure_probability(
 
     hits = sum(run_chunks(failures, n, max(256, 2**16 // len(network.q)), rng=rng))
     return Estimate.from_count(hits, n).scaled(high - low, low)
-
-
-class Tail(NamedTuple):
-    """The estimate of a small chance, and the evaluations of the score that it took in all."""
-
-    estimate: Estimate
-    evaluations: int
-
-
-def cross_entropy(
-    score: Function, d: int, level: float, n: int = 50_000, pilot: int = 5000, *, rng: Seed = None
-) -> Tail:
-    """Learn a shift of the normals by Rubinstein's (1997) method, and weight `n` shifted points.
-
-    Each round of learning draws `pilot` points. One shift suits an event that happens in one way.
-    If there are several, it may miss some with no warning: compare with `adaptive_splitting`.
-
-    >>> cross_entropy(lambda z: z.sum(axis=1), 4, 12, rng=1).estimate.agrees(special.ndtr(-6))
-    True
-    """
-    d = checks.integer("d", d)
-    level = checks.number("level", level)
-    n = checks.integer("n", n, 2)
-    pilot = checks.integer("pilot", pilot, 100)
-    rng = generator(rng)
-    shift, rounds = _learn_shift(score, d, level, pilot, rng)
-
-    def weighted(start: int, size: int, rng: np.random.Generator) -> Moments:
-        z = shift + rng.normal(size=(size, d))
-        weights = np.exp(shift @ shift / 2 - z @ shift)
-        return Moments.of(np.where(evaluate(score, z, "score") >= level, weights, 0))
-
-    total = Moments.merge(run_chunks(weighted, n, max(256, 2**17 // d), rng=rng))
-    return Tail(total.estimate(), n + rounds * pilot)
-
-
-def _learn_shift(
-    score: Function, d: int, level: float, pilot: int, rng: np.random.Generator
-) -> tuple[np.ndarray, int]:
-    """Return an estimate of the normals' mean given the event, and the rounds that it took."""
-    shift = np.zeros(d)
-    for rounds in range(1, MOST_ROUNDS + 1):
-        z = shift + rng.normal(size=(pilot, d))
-        scores = evaluate(score, z, "score")
-        reached = min(float(np.quantile(scores, 0.9)), level)
-        elite = z[scores >= reached]
-        shift = special.softmax(-elite @ shift) @ elite
-        if reached == level:
-            return shift, rounds
-    raise ValueError(
-        f"after {MOST_ROUNDS} rounds the best tenth of the scores reach only {reached:.4g}, and "
-        f"level is {level:g}. Can the score get there, and does it rise on the way? If so, try a "
-        "larger pilot, or `adaptive_splitting`."
-    )
-
-
-def adaptive_splitting(
-    score: Function,
-    d: int,
-    level: float,
-    n: int = 200,
-    repeats: int = 20,
-    moves: int = 5,
-    step: float = 0.4,
-    *,
-    rng: Seed = None,
-) -> Tail:
-    """Replace the worse half of `n` points by copies of the rest, until half reach `level`.
-
-    This is adaptive multilevel splitting (Cérou and Guyader, 2007), a form of subset simulation
-    (Au and Beck, 2001). Each copy tries `moves` Metropolis moves of the size `step`. The error
-    bar comes from `repeats` independent runs, and there is a warning if they differ too widely.
-
-    >>> tail = adaptive_splitting(lambda z: abs(z[:, 0]), 1, 4, rng=1)
-    >>> tail.estimate.agrees(2 * special.ndtr(-4))
-    True
-    """
-    d = checks.integer("d", d)
-    level = checks.number("level", level)
-    n = checks.integer("n", n, 2)
-    repeats = checks.integer("repeats", repeats, 2)
-    moves = checks.integer("moves", moves)
-    step = checks.number("step", step, 0, 1, strict=True)
-    rng = generator(rng)
-    runs = [_climb(score, d, level, n, moves, step, rng) for _ in range(repeats)]
-    chances = np.array([chance for chance, _ in runs])
-    if chances.any() and np.std(chances / chances.mean(), ddof=1) > 1:
-        warn(
-            "the runs differ by more than their mean, so the error bar is likely to be too small: "
-            "raise n or moves, or lower step",
-            FewPoints,
-        )
-    return Tail(Estimate.from_samples(chances), sum(cost for _, cost in runs))
-
-
-def _climb(
-    score: Function, d: int, level: float, n: int, moves: int, step: float, rng: np.random.Generator
-) -> tuple[float, int]:
-    """Make one run of adaptive splitting. Return its estimate, and its count of evaluations."""
-    z = rng.normal(size=(n, d))
-    scores = evaluate(score, z, "score")
-    chance = 1.0
-    evaluations = n
-    while (reached := np.sort(scores)[n // 2 - 1]) < level:
-        lost = scores <= reached  # ties go too, and are counted
-        chance *= 1 - lost.mean()
-        if chance < 1e-300:  # nothing survived, or the level is out of reach
-            return 0.0, evaluations
-        parents = rng.choice(np.flatnonzero(~lost), size=lost.sum())
-        copies = z[parents]
-        theirs = scores[parents]
-        for _ in range(moves):
-            proposed = math.sqrt(1 - step**2) * copies + step * rng.normal(size=copies.shape)
-            new = evaluate(score, proposed, "score")
-            accepted = new > reached
-            copies[accepted] = proposed[accepted]
-            theirs[accepted] = new[accepted]
-        z[lost] = copies
-        scores[lost] = theirs
-        evaluations += moves * len(copies)
-    return float(chance * np.mean(scores >= level)), evaluations

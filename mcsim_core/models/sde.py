@@ -8,6 +8,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -15,7 +16,9 @@ from scipy import special
 
 from mcsim_core.base import arrays, checks
 from mcsim_core.base.estimate import Estimate
+from mcsim_core.base.progress import in_blocks, watched
 from mcsim_core.base.seeding import Seed, generator
+from mcsim_core.base.warnings import warn
 from mcsim_core.estimators import integrate, variance
 
 __all__ = [
@@ -30,6 +33,7 @@ __all__ = [
 ]
 
 Coefficient: TypeAlias = Callable[[np.ndarray], np.ndarray]
+_WATCHED = 100  # the paths whose stability is checked
 
 
 def increments(paths: int, steps: int, duration: float = 1.0, *, rng: Seed = None) -> np.ndarray:
@@ -40,7 +44,8 @@ def increments(paths: int, steps: int, duration: float = 1.0, *, rng: Seed = Non
     """
     shape = checks.integer("paths", paths), checks.integer("steps", steps)
     step = checks.number("duration", duration, 0) / shape[1]
-    return generator(rng).normal(0, math.sqrt(step), shape)
+    normal = partial(generator(rng).normal, 0, math.sqrt(step))
+    return in_blocks(lambda _, size: normal(size), math.prod(shape)).reshape(shape)
 
 
 def bridge(z: np.ndarray, duration: float) -> np.ndarray:
@@ -76,7 +81,8 @@ def solve(
 ) -> np.ndarray:
     """Follow ``dX = drift(X) dt + noise(X) dW`` along each row of the increments `dw`.
 
-    This is the Euler-Maruyama scheme or, given the derivative of `noise`, Milstein's.
+    This is the Euler-Maruyama scheme or, given the derivative of `noise`, Milstein's. There is a
+    warning if the steps are so long that the drift overshoots the point to which it pulls.
 
     >>> solve(lambda x: x, lambda x: 0.5 * x, 1, np.array([[0.2, -1]]), 1)
     array([[1. , 1.6, 1.6]])
@@ -86,15 +92,31 @@ def solve(
         raise ValueError(f"dw must have shape (paths, steps), got {dw.shape}: [dw] is one path")
     dt = checks.number("duration", duration, 0) / dw.shape[1]
     path = [np.full(len(dw), checks.number("start", start))]
-    for kick in dw.T:
+    pushes = []
+    for kick in watched(dw.T):
         x = path[-1]
-        step = _at(drift, x) * dt + _at(noise, x) * kick
+        push = _at(drift, x) * dt
+        pushes.append(np.broadcast_to(push, x.shape)[:_WATCHED].copy())
+        step = push + _at(noise, x) * kick
         if noise_slope is not None:
             step += _at(noise, x) * _at(noise_slope, x) * (kick**2 - dt) / 2
         if not np.isfinite(step).all():
             raise ValueError(f"a path became {step[~np.isfinite(step)][0]} at step {len(path)}")
         path.append(x + step)
+    _check_stability(np.array([x[:_WATCHED] for x in path[:-1]]), np.array(pushes))
     return np.transpose(path)
+
+
+def _check_stability(x: np.ndarray, pushes: np.ndarray) -> None:
+    """Warn if the drift's slope times dt is often below -1. Below -2, errors grow at every step."""
+    moves = np.diff(x, axis=0)
+    overshoots = np.diff(pushes, axis=0) * np.sign(moves) < -1.001 * abs(moves)
+    if overshoots.sum() > overshoots.size / 4:
+        warn(
+            "the steps are too long for this drift, which overshoots, so the paths spread too "
+            "widely or are unstable: use more steps",
+            RuntimeWarning,
+        )
 
 
 def _at(coefficient: Coefficient, x: np.ndarray) -> np.ndarray:

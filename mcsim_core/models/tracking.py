@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcsim_core.base import checks
+from mcsim_core.base.progress import watched
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.chains.smc import Model
 from mcsim_core.estimators.series import as_series
@@ -115,7 +116,9 @@ def simulate(
     """
     rng = generator(rng)
     path = [model.start(1, rng) if first is None else np.array([checks.number("first", first)])]
-    for _ in range(checks.integer("steps", steps) - 1):
+    steps = checks.integer("steps", steps)
+    checks.fits_in_memory("steps", 16 * steps)
+    for _ in watched(range(steps - 1)):
         path.append(model.move(path[-1], rng))
     states = np.concatenate(path)
     return states, rng.normal(model.reading(states), model.noise)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -12,6 +13,8 @@ from scipy.spatial.distance import cdist
 from mcsim_core.base import arrays, checks
 from mcsim_core.base.compiled import compiled, one_by_one
 from mcsim_core.base.optimum import Optimum
+from mcsim_core.base.parallel import interruptibly
+from mcsim_core.base.progress import Progress
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.base.textfiles import FilePath
 from mcsim_core.models.files import cities
@@ -75,9 +78,21 @@ class Problem:
         return float(self.distances[order, np.roll(order, -1)].sum())
 
 
-def load(path: FilePath, *, encoding: str | None = None, sheet: str | None = None) -> Problem:
-    """Read a TSPLIB file, or a table with the columns x and y or latitude and longitude."""
-    return Problem(*cities.read(path, encoding, sheet=sheet))
+def load(
+    path: FilePath,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    comment: str | None = None,
+) -> Problem:
+    """Read a TSPLIB file, or a table with the columns x and y or latitude and longitude.
+
+    Two bare columns are x and y. The other arguments are as in `bootstrap.load_series`.
+    """
+    marks = {"delimiter": delimiter, "decimal": decimal, "comment": comment}
+    return Problem(*cities.read(path, encoding, sheet=sheet, **marks))
 
 
 def nearest_neighbour(problem: Problem) -> np.ndarray:
@@ -123,6 +138,7 @@ def metropolis(
         return np.array(order, dtype=np.int64)
 
     d = problem.distances.tolist()  # Python indexes lists faster than arrays
+    progress = Progress(moves)
     for temperature, length in stages:
         for done in range(0, length, _AT_ONCE):
             size = min(_AT_ONCE, length - done)
@@ -136,6 +152,7 @@ def metropolis(
                 from_e = d[order[j]]
                 if (from_a[c] + from_e[b]) - (from_a[b] + from_e[c]) <= limit:
                     order[i:j] = order[i:j][::-1]
+            progress.advance(size)
     return np.array(order, dtype=np.int64)
 
 
@@ -183,10 +200,15 @@ def anneal(
     ranks = 1 + _RANKS % (problem.n - 1)
     near = np.array([_by_distance(d[city], city)[ranks] for city in range(problem.n)])
     place = tour.argsort()
+    progress = Progress(moves)
     for temperature, length in stages:
         found = best.copy()
         excess = problem.length(tour) - lowest
-        _chain(*one_by_one(d, near, tour, place, found), excess, temperature, length, rng)
+        views = one_by_one(d, near, tour, place, found)
+        for start, stop in progress.slices(length):
+            excess = _chain(*views, excess, temperature, stop - start, rng)
+        if excess < 0:
+            found = tour.copy()
         if (shortest := problem.length(found)) < lowest:  # afresh, free of the chain's rounding
             best = found
             lowest = shortest
@@ -213,9 +235,8 @@ def solve(problem: Problem) -> np.ndarray:
     city = np.arange(n)[:, None]
     rules = [optimize.LinearConstraint((u == city) | (v == city), 2, 2)]
     while True:
-        result = optimize.milp(
-            costs, integrality=1, bounds=(0, 1), constraints=rules, options={"mip_rel_gap": 0}
-        )
+        settings = {"integrality": 1, "bounds": (0, 1), "options": {"mip_rel_gap": 0}}
+        result = interruptibly(partial(optimize.milp, costs, constraints=rules, **settings))
         if not result.success:
             raise RuntimeError(f"the integer program was not solved: {result.message}")
         used = result.x > 0.5
@@ -261,8 +282,8 @@ def _chain(
     temperature: float,
     moves: int,
     rng: np.random.Generator,
-) -> None:
-    """Make `moves` proposals at one temperature. The tour starts `excess` longer than `best`."""
+) -> float:
+    """Make `moves` proposals. The tour is `excess` longer than `best`; return the new excess."""
     n, choices = near.shape
     for _ in range(moves):
         # One uniform has bits enough for every choice. Each move replaces the edge p-a by a-c.
@@ -306,8 +327,7 @@ def _chain(
             _reverse(tour, place, p, first, q)
             if turn == 1:
                 _reverse(tour, place, c, z, a)
-    if excess < 0:
-        best[:] = tour
+    return excess
 
 
 @compiled

@@ -10,6 +10,7 @@ from scipy import special
 from mcsim_core.base import arrays, checks
 from mcsim_core.base.estimate import Estimate
 from mcsim_core.base.moments import Moments
+from mcsim_core.base.progress import watched
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.random.sampling import alias_table
 
@@ -111,10 +112,10 @@ def solve(A: Any, b: ArrayLike, n: int, *, rng: Seed = None) -> list[Estimate]:
     unknowns = np.arange(len(c))
     totals = [Moments()] * len(c)
     batch = max(BATCH // len(c), 1)
-    for done in range(0, n, batch):
+    for done in watched(range(0, n, batch)):
         rows = scores(B, c, unknowns.repeat(min(batch, n - done)), rng=rng).reshape(len(c), -1)
         totals = [total + Moments.of(row) for total, row in zip(totals, rows)]
-    estimates = [total.estimate() for total in totals]
+    estimates = [total.estimate(warn=row.any()) for total, row in zip(totals, B)]
     if n > 1:
         _check_residuals(B, c, estimates)
     return estimates

@@ -14,6 +14,7 @@ from scipy import optimize
 
 from mcsim_core.base import arrays, checks
 from mcsim_core.base.optimum import Optimum
+from mcsim_core.base.progress import Progress
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.base.warnings import warn
 
@@ -77,9 +78,11 @@ def anneal(
     history = []
     spent = 0
     frozen = 0
+    progress = Progress(moves)
     for temperature, length in stages(temperatures, moves):
         frozen += 1
         for _ in range(length):
+            progress.advance()
             proposal = neighbour(arrays.own_copy(state), rng)
             if proposal is None:
                 raise TypeError("neighbour must return the new state, and it returned None")

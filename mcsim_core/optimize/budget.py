@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from mcsim_core.base import checks
 from mcsim_core.base.functions import Box, Function, evaluate
 from mcsim_core.base.optimum import Optimum
+from mcsim_core.base.progress import Progress
 
 __all__ = ["Budget"]
 
@@ -37,6 +38,7 @@ class Budget:
         self.best = np.full(self.d, 0.5)
         self.record = math.inf
         self.values: list[float] = []
+        self._progress = Progress(self.max_evals, "spending all of max_evals")
 
     def __call__(self, u: np.ndarray) -> np.ndarray:
         """Return the value at each of the points ``(n, d)``."""
@@ -47,6 +49,7 @@ class Budget:
             return np.empty(0)
         values = evaluate(self.f, self._place(u)).copy()  # the caller may change its copy
         self.values += values.tolist()
+        self._progress.advance(len(values))
         if values[k := values.argmin()] < self.record:
             self.best = u[k].copy()
             self.record = float(values[k])

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from mcsim_core.base import arrays, checks
 from mcsim_core.base.functions import Box, Function, evaluate
 from mcsim_core.base.optimum import Optimum
+from mcsim_core.base.progress import watched
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.random import sampling
 
@@ -120,7 +121,7 @@ def evolve(
     rng = generator(rng)
     scores = evaluate(fitness, members, "fitness")
     history = [(members, scores)]
-    for _ in range(checks.integer("generations", generations, 0)):
+    for _ in watched(range(checks.integer("generations", generations, 0))):
         mothers, fathers = members[select(scores.copy(), (2, births), rng=rng)]
         children = np.asarray(breed(mothers, fathers, rng))
         if children.shape != mothers.shape:
@@ -170,7 +171,7 @@ def minimize(
     members = np.empty((0, box.d))
     costs = np.empty(0)
     history = []
-    for spent in range(0, max_evals, size):
+    for spent in watched(range(0, max_evals, size)):
         births = min(size, max_evals - spent)
         children = _offspring(members, births, rng) if spent else rng.random((size, box.d))
         costs = np.concatenate([evaluate(f, place(children), finite=False), costs])

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcsim_core.base import arrays, checks
+from mcsim_core.base.progress import watched
 from mcsim_core.base.seeding import Seed, generator
 
 __all__ = [
@@ -169,7 +170,7 @@ def train(
     limit = EXPLODED * (loss(net, x, y) + 1)
 
     def epochs(net: Network) -> Iterator[Network]:
-        for count, rate in enumerate(steps, 1):
+        for count, rate in enumerate(watched(steps), 1):
             net = Network(net.sizes, net.weights)
             order = rng.permutation(n) if reshuffle else rng.integers(n, size=n)
             with np.errstate(over="ignore", invalid="ignore"):

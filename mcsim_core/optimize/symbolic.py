@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcsim_core.base import arrays, checks
+from mcsim_core.base.progress import watched
 from mcsim_core.base.seeding import Seed, generator
 from mcsim_core.optimize import expressions as trees
 from mcsim_core.optimize import search
@@ -139,7 +140,7 @@ def evolve(
 
     members = [trees.grow(names, ops, 1 + i % min(limit, 3), rng) for i in range(size)]
     history: list[Tree] = []
-    for _ in range(checks.integer("generations", generations)):
+    for _ in watched(range(checks.integer("generations", generations))):
         if history:
             members = breed(members, size, names, ops, limit, rng)
         kinds: dict[Tree, Tree] = {}  # the best tree of each shape: copies would take over

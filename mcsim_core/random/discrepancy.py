@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcsim_core.base import arrays, checks
+from mcsim_core.base.progress import watched
 
 __all__ = ["MOST_SHAPES", "star", "worst_box", "l2_star", "t_value"]
 
@@ -42,7 +43,7 @@ def worst_box(points: ArrayLike) -> tuple[float, float, float]:
     tops = np.append(np.unique(y), 1.0)
     share = np.zeros(len(tops) + 1)  # share[k]: of the points passed so far, those below tops[k]
     worst = (0.0, 0.0, 0.0)
-    for a in np.append(np.unique(x), 1.0):
+    for a in watched(np.append(np.unique(x), 1.0)):
         too_few = share[:-1] - a * tops  # boxes that stop just short of their edges
         for height in y[x == a]:
             share[np.searchsorted(tops, height) + 1 :] += 1 / len(x)
@@ -65,7 +66,7 @@ def l2_star(points: ArrayLike) -> float:
     """
     x = _in_cube(points)
     n, d = x.shape
-    pairs = sum((1 - np.maximum(point, x)).prod(axis=1).sum() for point in x)
+    pairs = sum((1 - np.maximum(point, x)).prod(axis=1).sum() for point in watched(x))
     return math.sqrt(max(3.0**-d - 2 * ((1 - x**2) / 2).prod(axis=1).mean() + pairs / n**2, 0))
 
 

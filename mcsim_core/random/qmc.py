@@ -13,6 +13,7 @@ from importlib import resources
 import numpy as np
 
 from mcsim_core.base import checks
+from mcsim_core.base.progress import watched
 from mcsim_core.base.seeding import Seed, generator
 
 __all__ = [
@@ -282,7 +283,7 @@ def _best_multiplier(n: int, d: int) -> int:
     i = np.arange(n, dtype=np.int64)
     factor = 1 + 0.1 * ((i / n) ** 2 - i / n + 1 / 6)
     means = []
-    for a in candidates.tolist():
+    for a in watched(candidates.tolist()):
         product = np.ones(n)
         for j in range(d):
             product *= factor[i * pow(a, j, n) % n]

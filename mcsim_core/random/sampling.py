@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from mcsim_core.base import arrays, checks, proposals
 from mcsim_core.base.functions import Function, evaluate
+from mcsim_core.base.progress import Progress, in_blocks
 from mcsim_core.random.uniforms import Source, Stream, stream, uniforms
 
 __all__ = [
@@ -71,15 +72,30 @@ def discrete(
     >>> discrete([0, 3, 0], 4, "alias", rng=1).tolist()
     [1, 1, 1, 1]
     """
-    shape = checks.shape(size)
     if checks.one_of("method", method, ["inverse", "alias"]) == "inverse":
         cumulative = np.cumsum(probabilities(weights))
         cumulative /= cumulative[-1]  # exactly 1 at the end, whatever the rounding
-        return np.searchsorted(cumulative, uniforms(shape, rng), side="right")
+        return _mapped(lambda u: np.searchsorted(cumulative, u[:, 0], side="right"), size, rng)
     keep, alias = alias_table(weights)
-    u = uniforms((*shape, 2), rng)
-    column = (len(keep) * u[..., 0]).astype(np.intp)
-    return np.where(u[..., 1] < keep[column], column, alias[column])[()]
+
+    def look_up(u: np.ndarray) -> np.ndarray:
+        column = (len(keep) * u[:, 0]).astype(np.intp)
+        return np.where(u[:, 1] < keep[column], column, alias[column])
+
+    return _mapped(look_up, size, rng, width=2)
+
+
+def _mapped(
+    rule: Function, size: Any, rng: Source, width: int = 1, positive: bool = False
+) -> np.ndarray:
+    """Return an array of this `size`, with each value made by `rule` from a row of uniforms."""
+    shape = checks.shape(size)
+    source = stream(rng)
+
+    def block(start: int, count: int) -> np.ndarray:
+        return rule(uniforms((count, width), source, positive=positive))
+
+    return in_blocks(block, math.prod(shape)).reshape(shape)[()]
 
 
 def alias_table(weights: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -111,8 +127,7 @@ def inverse_transform(quantile: Function, size: Any, *, rng: Source = None) -> n
     >>> inverse_transform(lambda u: -np.log1p(-u), (2, 3), rng=1).shape
     (2, 3)
     """
-    u = uniforms(checks.shape(size), rng, positive=True)
-    return evaluate(quantile, u.ravel(), "quantile").reshape(u.shape)[()]
+    return _mapped(lambda u: evaluate(quantile, u[:, 0], "quantile"), size, rng, positive=True)
 
 
 def invert(cdf: Function, u: ArrayLike, low: float, high: float) -> np.ndarray:
@@ -226,12 +241,14 @@ def in_batches(
     n = math.prod(shape)
     kept: list[np.ndarray] = []
     accepted = proposed = 0
+    progress = Progress(n)
     while accepted < n or not kept:
         each = cost or 1.1 * ((proposed + 1) / (accepted + 1))
         tries = min(BATCH, 256 + int(each * (n - accepted)))
         kept.append(attempt(tries))
         accepted += len(kept[-1])
         proposed += tries
+        progress.advance(len(kept[-1]))
         if watch:
             watch(accepted, proposed)
         elif len(kept[-1]) == 0:

@@ -31,13 +31,18 @@ class Assignment:
     draws: dict[str, int] = field(default_factory=dict)  # the seeds in the worksheet itself
     secret: Secret | None = None
 
-    def draws_for(self, student: roster.Student | None) -> dict[str, int]:
-        """Return the seed of each drawn exercise, or none if the student should be known."""
+    def draws_for(self, student: roster.Student | None, *, typed: str = "") -> dict[str, int]:
+        """Return the seed of each drawn exercise, or none if the student should be known.
+
+        A sheet's own number, `typed`, shows how the roster spelt it when the sheet was drawn.
+        """
         if self.secret is None:
             return self.draws
         if student is None:
             return {}
-        return {n: self.secret.seed(self.name, roster.key(student.number), n) for n in self.draws}
+        is_theirs = roster.key(typed) == roster.key(student.number)
+        number = roster.seed_key(typed if is_theirs else student.number)
+        return {n: self.secret.seed(self.name, number, n) for n in self.draws}
 
     def add(self, number: str, starter: str, points: float = 1) -> None:
         """Add a checked exercise."""

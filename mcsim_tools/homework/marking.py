@@ -156,7 +156,7 @@ def _other_work(submission: SubmittedNotebook, work_set: Assignment) -> str:
 
 def _job(grading: Grading) -> running.Job:
     work_set = grading.work_set
-    draws = work_set.draws_for(grading.student)
+    draws = work_set.draws_for(grading.student, typed=grading.submission.number)
     calls = {n: call for n, call in work_set.calls.items() if n in draws or n not in work_set.draws}
     submission = grading.submission
     starters = dict(work_set.starters)
@@ -177,7 +177,7 @@ def _job(grading: Grading) -> running.Job:
 def _take(result: outcomes.Result, grading: Grading) -> None:
     submission = grading.submission
     work_set = grading.work_set
-    draws = work_set.draws_for(grading.student)
+    draws = work_set.draws_for(grading.student, typed=grading.submission.number)
     grading.outcomes, on_draws = practice.settle(result.outcomes, submission, work_set, draws)
     remarks = [_other_work(submission, work_set), *result.remarks, *on_draws]
     if undrawn := [number for number in work_set.calls if number not in result.outcomes]:

@@ -37,16 +37,23 @@ class Student:
     ids: dict[str, str] = field(default_factory=dict, compare=False)
 
 
-def read_roster(path: Path) -> list[Student]:
+def read_roster(
+    path: Path, *, delimiter: str | None = None, comment: str | None = None
+) -> list[Student]:
     """Read a class list: a table with a column of student numbers, and usually one of names."""
     try:
-        return _students(read_table(path, headed=_NUMBERS))
+        return _students(read_table(path, headed=_NUMBERS, delimiter=delimiter, comment=comment))
     except ValueError as error:
         raise CourseError(str(error)) from None
 
 
 def key(number: str) -> str:
-    """Return a student number without its case, spaces, or the zeros that a spreadsheet drops."""
+    """Return a student number without case, spaces, or the zeros that programs drop or add."""
+    return re.sub(r"^(\d*)[.,]0+$", r"\1", seed_key(number))  # pandas may write 20240017.0
+
+
+def seed_key(number: str) -> str:
+    """Return the form of a number that goes into a student's seeds. It must never change."""
     folded = "".join(unicodedata.normalize("NFKC", number).casefold().split())
     return folded.lstrip("0") or folded
 

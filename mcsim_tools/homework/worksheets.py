@@ -67,7 +67,7 @@ class Sheet:
                 cells.append(new_code_cell(setup))
             seed = SHARED_SEED
             if student and secret:
-                seed = secret.seed(self.name, roster.key(student.number), task.number)
+                seed = secret.seed(self.name, roster.seed_key(student.number), task.number)
             cells += self._cells(task, seed)
         about: dict[str, object] = {"worksheet": self.name, "format": FORMAT}
         if secret and not student:

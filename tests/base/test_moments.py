@@ -33,7 +33,7 @@ def test_one_value_has_no_error_bar():
     assert Moments.of([2.0]).estimate().stderr == Moments.of([2.0]).variance == math.inf
 
 
-@pytest.mark.parametrize("values", [[1, np.nan], [np.inf, -np.inf], [1e308, 1e308], np.eye(2)])
+@pytest.mark.parametrize("values", [[1, np.nan], [np.inf, -np.inf], [1e308, 1.5e308], np.eye(2)])
 def test_bad_values(values):
     with pytest.raises(ValueError, match="values must"):
         Moments.of(values)

@@ -188,7 +188,8 @@ def test_quasi_continues_one_scrambled_set_across_chunks():
 
 def test_quasi_warns_when_its_replicates_cannot_differ():
     for edge in (0.5 + 1e-12, -1):
-        with pytest.warns(UserWarning, match="same mean"):
+        with pytest.warns(UserWarning, match="error bar of zero"):
             integrate.quasi(lambda x, edge=edge: x < edge, (0, 1), 1024, rng=1)
-    assert integrate.quasi(np.ones_like, (0, 3), 1024, rng=1).value == 3
+    with pytest.warns(UserWarning, match="no variation"):
+        assert integrate.quasi(np.ones_like, (0, 3), 1024, rng=1).value == 3
     assert integrate.quasi(lambda x: x + 1e9, (0, 1), 2**18, rng=1).agrees(1e9 + 0.5)

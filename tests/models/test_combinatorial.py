@@ -32,24 +32,16 @@ def test_small_tours_match_enumeration(n):
 
 @pytest.mark.parametrize("n", [4, 5, 6, 9, 30])
 def test_each_move_changes_the_length_by_what_it_predicted(n):
-    """From a known excess, the chain copies the tour only if the predicted change is a record."""
     rng = np.random.default_rng(n)
     d = np.triu(rng.integers(1, 1000, (n, n)), 1)
     problem = tsp.Problem(d + d.T)
     near = (np.arange(n)[:, None] + rng.integers(1, n, (n, len(tsp._RANKS)))) % n
     for _ in range(300):
-        start, seed = rng.permutation(n), rng.integers(2**32)
-
-        def move(excess, start=start, seed=seed):
-            tour, place, best = start.copy(), start.argsort(), np.full(n, -1)
-            stream = np.random.default_rng(seed)
-            tsp._chain(problem.distances, near, tour, place, best, excess, 1e99, 1, stream)
-            assert np.array_equal(place, tour.argsort())
-            return problem.length(tour) - problem.length(start), best[0] >= 0
-
-        rise, _ = move(0.0)
-        if rise <= 0:
-            assert move(-rise - 0.5)[1] and not move(-rise + 0.5)[1]
+        start = rng.permutation(n)
+        tour, place = start.copy(), start.argsort()
+        rise = tsp._chain(problem.distances, near, tour, place, start.copy(), 0.0, 1e99, 1, rng)
+        assert np.array_equal(place, tour.argsort())
+        assert rise == problem.length(tour) - problem.length(start)
 
 
 @pytest.mark.parametrize("temperature", [0.15, 0.6])

@@ -127,7 +127,7 @@ def test_latitude_and_longitude_give_great_circles(saved):
     [
         (cities, "", "it is empty"),
         (cities, "PK\x03\x04", "save the sheet as CSV"),
-        (cities, "1,2\n3,4\n", "line 1: there is no header"),
+        (cities, "1,2,5\n3,4,6\n", "line 1: there is no header"),
         (cities, "x,y,lat,lon\n1,2,3,4\n", "line 1: there are both"),
         (cities, "x,X,y\n1,2,3\n", "line 1: 2 columns could be 'x'"),
         (cities, "lat,lon\n10,20\n120,30\n", "line 3: latitude 120"),

@@ -8,8 +8,10 @@ import pytest
 from helpers import zipped
 
 from mcsim_tools.homework import archives, roster
+from mcsim_tools.homework.assignment import Assignment
 from mcsim_tools.homework.collecting import SubmittedFile, collect
 from mcsim_tools.homework.platforms import sender_of
+from mcsim_tools.homework.secret import Secret
 from mcsim_tools.homework.submission import SubmittedNotebook
 from mcsim_tools.project import CourseError
 
@@ -163,3 +165,17 @@ def test_whose_it_is(file, number, name, owner, remark):
     student, said = roster.identify(CLASS, hand_in, SubmittedNotebook(name, number=number))
     assert (student and student.number) == owner
     assert remark in said and bool(said) == bool(remark)
+
+
+def test_a_number_saved_with_a_point_is_the_same_student_with_the_same_draws(tmp_path):
+    (path := tmp_path / "class.csv").write_text("ID,Name\n20240017.0,Alpha\n20240023.0,Beta\n")
+    students = roster.read_roster(path)
+    work = SubmittedNotebook(student="Alpha", number="20240017")
+    assert roster.identify(students, SubmittedFile("week.ipynb", None), work) == (students[0], "")
+
+    secret = Secret(b"secret")
+    work_set = Assignment(name="week", draws={"1.P1": 0}, secret=secret)
+    for on_the_sheet in ("20240017", "20240017.0"):
+        drawn = {"1.P1": secret.seed("week", on_the_sheet, "1.P1")}
+        assert work_set.draws_for(students[0], typed=on_the_sheet) == drawn
+    assert work_set.draws_for(students[0], typed="20240023") == drawn

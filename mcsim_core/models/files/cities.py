@@ -1,7 +1,7 @@
 """Cities, from a TSPLIB file or from a table of their positions (chapter 5)."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -31,19 +31,29 @@ class Cities(NamedTuple):
     names: list[str] | None
 
 
-def read(path: FilePath, encoding: str | None = None, *, sheet: str | None = None) -> Cities:
+def read(
+    path: FilePath,
+    encoding: str | None = None,
+    *,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    comment: str | None = None,
+) -> Cities:
     """Read up to 10,000 cities.
 
     A table has the columns x and y, for plain distances, or latitude and longitude in degrees, for
-    kilometres along great circles. A column of names is optional.
+    kilometres along great circles. A column of names is optional. Two columns of numbers with no
+    headings are x and y. For the last three arguments, see `bootstrap.load_series`.
     """
+    marks: dict[str, Any] = {"delimiter": delimiter, "decimal": decimal, "comment": comment}
     if sheet is not None or is_workbook(path):
-        table = read_table(path, sheet=sheet)
+        table = read_table(path, sheet=sheet, **marks)
     else:
         lines = read_lines(path, encoding)
         if str(path).lower().endswith(".tsp") or any(map(_KEYWORD.match, lines[:100])):
             return Cities(*tsplib.parse(lines, path), None)
-        table = parse_table(lines, path)
+        table = parse_table(lines, path, **marks)
 
     if len(table.rows) > tsplib.MOST_CITIES:
         line = table.rows[tsplib.MOST_CITIES].line
@@ -66,6 +76,10 @@ def _position_columns(table: Table) -> tuple[list[int], bool]:
     plane = [i for i in (table.find("x"), table.find("y")) if i is not None]
     globe = [i for i in (table.find(*_LONGITUDE), table.find(*_LATITUDE)) if i is not None]
     line = (table.header or table.rows[0]).line
+    if not table.header and table.numeric == [0, 1] and len(table.rows[0].cells) == 2:
+        if line > 1:  # the text above may have said latitude and longitude
+            warn(str(fault(table.path, line, "no headings were found, so these are read as x, y")))
+        return [0, 1], False
     if len(plane) == len(globe) == 2:
         raise fault(table.path, line, "there are both x, y and latitude, longitude: keep one pair")
     if len(plane) == 2 and table.find("z") is not None:
@@ -77,7 +91,8 @@ def _position_columns(table: Table) -> tuple[list[int], bool]:
 
 
 def _check_positions(table: Table, columns: list[int], points: np.ndarray) -> None:
-    units = [re.findall(r"[(\[](.*)[)\]]", table.names[column].lower()) for column in columns]
+    names = table.names or ["x", "y"]
+    units = [re.findall(r"[(\[](.*)[)\]]", names[column].lower()) for column in columns]
     if all(units) and units[0] != units[1] and not re.match("°|deg", units[0][0]):
         cause = f"the coordinates are in {units[0][0]} and {units[1][0]}: give them one unit"
         raise fault(table.path, table.heading_rows[0].line, cause)

@@ -1,6 +1,7 @@
 """The Poisson and multinomial distributions (chapter 10)."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import special, stats
 
 from mcsim_core.base import checks
 from mcsim_core.base.compiled import compiled
+from mcsim_core.base.progress import Progress, in_blocks
 from mcsim_core.random.sampling import BATCH, discrete, probabilities
 from mcsim_core.random.uniforms import Source, Stream, stream, uniforms
 
@@ -97,7 +99,11 @@ def _walk_each(u: np.ndarray, lam: float, k: int, p: float, cdf: float) -> np.nd
 def _from(start: int, lam: float, n: int, source: Stream) -> np.ndarray:
     cdf = float(special.pdtr(start, lam))
     p = cdf - float(special.pdtr(start - 1, lam)) if start else cdf
-    return _walk_each(uniforms((n,), source), lam, start, p, cdf)
+    u = uniforms((n,), source)
+    counts = np.empty(n, np.int64)
+    for first, last in Progress(n).slices(n):
+        counts[first:last] = _walk_each(u[first:last], lam, start, p, cdf)
+    return counts
 
 
 def _by_products(lam: float, n: int, source: Stream) -> np.ndarray:
@@ -138,11 +144,16 @@ def multinomial(trials: int, weights: ArrayLike, size: Any, *, rng: Source = Non
     p = probabilities(weights)
     shape = checks.shape(size)
     source = stream(rng)
-    counts = np.zeros((*shape, len(p)), np.int64)
-    left = np.full(shape, trials, np.int64)
+    n = math.prod(shape)
+    counts = np.zeros((n, len(p)), np.int64)
+    left = np.full(n, trials, np.int64)
     rest = np.cumsum(p[::-1])[::-1]  # summed from the far end, since 1 - sum would cancel
+
+    def binomials(chance: float, start: int, size: int) -> np.ndarray:
+        u = uniforms((size,), source, positive=True)
+        return stats.binom.ppf(u, left[start : start + size], chance)
+
     for i in np.flatnonzero(p):
-        u = uniforms(shape, source, positive=True)
-        counts[..., i] = stats.binom.ppf(u, left, p[i] / rest[i])
-        left -= counts[..., i]
-    return counts
+        counts[:, i] = in_blocks(partial(binomials, p[i] / rest[i]), n, 2**14)
+        left -= counts[:, i]
+    return counts.reshape(*shape, len(p))

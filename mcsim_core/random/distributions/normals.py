@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcsim_core.base import arrays, checks
+from mcsim_core.base.progress import in_blocks
 from mcsim_core.random.distributions import ziggurat
 from mcsim_core.random.distributions.batches import collect
 from mcsim_core.random.sampling import Accepted, in_batches
@@ -38,10 +39,14 @@ def normal(size: Any, method: str = "box_muller", *, rng: Source = None) -> np.n
 
 def box_muller(n: int, source: Stream) -> np.ndarray:
     """Return `n` normals, two from each pair of uniforms (Box and Muller, 1958)."""
-    u = uniforms(((n + 1) // 2, 2), source)
+    return in_blocks(lambda _, size: _pairs(size, source), (n + 1) // 2).ravel()[:n]
+
+
+def _pairs(count: int, source: Stream) -> np.ndarray:
+    u = uniforms((count, 2), source)
     radius = np.sqrt(-2 * np.log1p(-u[:, 0]))  # log(1 - u), since u may be 0 but never 1
     angle = 2 * np.pi * u[:, 1]
-    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)]).ravel()[:n]
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
 
 
 def polar(tries: int, source: Stream) -> np.ndarray:

@@ -8,6 +8,7 @@ from typing import Any, overload
 import numpy as np
 
 from mcsim_core.base import checks
+from mcsim_core.base.progress import in_blocks
 
 __all__ = ["LARGEST_MODULUS", "BELOW_ONE", "PseudoRandom", "Recurrence"]
 
@@ -22,7 +23,7 @@ class PseudoRandom(ABC):
 
     def raw(self, n: int) -> np.ndarray:
         """Return the next `n` integers: as int64, or as uint64 if `m` is above 2**63."""
-        integers = self._integers(checks.integer("n", n, low=0))
+        integers = in_blocks(lambda _, size: self._integers(size), checks.integer("n", n, low=0))
         return integers.astype(np.int64 if self.m <= 2**63 else np.uint64, copy=False)
 
     @overload
@@ -32,7 +33,7 @@ class PseudoRandom(ABC):
     def random(self, size: int | tuple[int, ...] | None = None) -> float | np.ndarray:
         """Return uniforms in [0, 1): one float, or an array that is filled row by row."""
         shape = checks.shape(size)
-        u = self._uniforms(math.prod(shape))
+        u = in_blocks(lambda _, size: self._uniforms(size), math.prod(shape))
         return float(u[0]) if size is None else u.reshape(shape)
 
     @abstractmethod
