@@ -11,6 +11,7 @@ ALIASES = {
     "mcsim_core.base.doubts": "mcsim_core.base.warnings",
     "mcsim_core.course.screen": "mcsim_core.course.display",
     **{f"mcsim_core.course.exercises.ch{k:02}": f"mcsim_exercises.ch{k:02}" for k in range(1, 23)},
+    "mcsim_core.course.exercises.probes": "mcsim_exercises.probes",
     "mcsim_core.course.exercises.problems": "mcsim_exercises.problems",
     "mcsim_exercises.problems.register": "mcsim_exercises.problems.registry",
     "mcsim_core.course.browser": "mcsim_tools.browser",

@@ -5,8 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
+from mcsim_exercises import probes
+from mcsim_exercises.general.domains import cases
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.randomness import (
+    calibrated,
+    distinct,
+    independent,
+)
 
 __all__: list[str] = []
 
@@ -44,8 +52,8 @@ def games_needed(answer: Any, rng: np.random.Generator) -> str:
     return "One more digit would take a hundred times as many."
 
 
-@judge("1.3")
-def dice_wager(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("1.3", (300,))
+def dice_wager(answer: Any, rng: Meter) -> None:
     p = 1 - (35 / 36) ** 24
     slips = [
         (1 - p, "Is that the chance of losing the bet, or of winning with 25 throws?"),
@@ -59,22 +67,13 @@ def dice_wager(answer: Any, rng: np.random.Generator) -> None:
         ((1 - (5 / 6) ** 24) ** 2, "The two sixes have to come in the same throw."),
         (1 / 36, "That is the chance in one throw, and a game has 24."),
     ]
-    sizes = np.repeat([6000, 1000], [10, 20])
-    values, stderrs = np.transpose(
-        [probes.estimate(probes.function(answer)(n, rng)) for n in sizes.tolist()]
-    )
+    sizes = np.repeat([6000, 1000], [10, 1])
+    values, stderrs = np.transpose([probes.estimate(answer(n, rng)) for n in sizes.tolist()])
     if (odd := values[(values < 0) | (values > 1)]).size:
         raise Wrong(f"Your estimate is {odd[0]:g}, not a probability. Did you divide by n?")
     hint = "A game is 24 throws of two dice, and is won if any throw shows two sixes."
     what = f"Over {len(sizes)} calls, your share of wins"
     probes.proportion(round(values @ sizes), int(sizes.sum()), p, hint, slips, what=what)
-    probes.fresh(values[:5], values[5:10])
-    probes.spread(
-        (values - p) / np.sqrt(p * (1 - p) / sizes),
-        "From call to call, your estimates miss the truth",
-        "Does each call play n games, each with dice of its own?",
-        "Does each call simulate just n games?",
-    )
     for n, stderr in [(6000, stderrs[0]), (1000, stderrs[-1])]:
         spread = math.sqrt(p * (1 - p))
         errors = [
@@ -85,12 +84,12 @@ def dice_wager(answer: Any, rng: np.random.Generator) -> None:
         ]
         what = f"For n = {n}, your standard error"
         probes.close(stderr, spread / math.sqrt(n), "See (1.4).", errors, rtol=0.05, what=what)
+    calibrated(lambda: answer(60, rng), p, math.sqrt(p * (1 - p) / 60), "For n = 60", hint)
 
 
-@judge("1.4")
-def fixed_game(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("1.4", (False,), (True,))
+def fixed_game(play: Any, rng: Meter) -> None:
     n = 6000
-    play = probes.function(answer)
     for switch, p, slips in [
         (False, 1 / 3, [(2 / 3, "Are staying and switching the wrong way round?")]),
         (
@@ -108,6 +107,7 @@ def fixed_game(answer: Any, rng: np.random.Generator) -> None:
         what = f"With switch={switch}, your share of wins"
         hint = "Print the four doors of a few games, and compare each with the rules."
         probes.proportion(int(wins.sum()), n, p, hint, slips, what=what)
+        independent(wins, "Your games")
 
 
 @judge("1.5")
@@ -127,10 +127,10 @@ def lazy_host(answer: Any, rng: np.random.Generator) -> str:
     return "Switching never hurts, but how much it helps now depends on the door."
 
 
-@judge("1.6")
-def posterior_by_discarding(answer: Any, rng: np.random.Generator) -> None:
-    for goats, n in [(6, 200_000), (2, 120_000)]:
-        draws = probes.array(probes.function(answer)(goats, n, rng), what="Your sample")
+@function_judge("1.6", (2, 60))
+def posterior_by_discarding(answer: Any, rng: Meter) -> None:
+    for goats, n in [(6, 100_000), (2, 100_000), (1, 20_000), (15, 20_000)]:
+        draws = probes.array(answer(goats, n, rng), what="Your sample")
         if draws.ndim != 1 or not np.isin(draws, (0, 1)).all():
             raise Wrong("Return one True or False for each run that you keep: did that host know?")
         if len(draws) == n:
@@ -153,33 +153,36 @@ def posterior_by_discarding(answer: Any, rng: np.random.Generator) -> None:
         probes.proportion(
             min(len(draws), n), n, kept, hint, what="The share of hosts that you keep"
         )
-    probes.fresh(answer(3, 500, rng), answer(3, 500, rng))
+    runs = [probes.array(answer(2, 200, rng), what="Your sample") for _ in range(300)]
+    for knows, name, p in [(True, "know", 1 / 2), (False, "guess", 2 / 9)]:
+        left = np.array([np.sum(run == knows) for run in runs])
+        what = f"From call to call, the number left who {name} differs from its mean"
+        hint = "Is each host drawn at random, and each of his shows too?"
+        probes.spread((left - 200 * p) / math.sqrt(200 * p * (1 - p)), what, hint, hint)
 
 
-@judge("1.8")
-def any_mean(answer: Any, rng: np.random.Generator) -> None:
-    beginnings = []
-    for n, scale in [(200, 1.0), (5, 30.0), (5, 30.0)]:
+@function_judge("1.8", (lambda rng: rng.random(), 4), without=["mcsim_core.base"])
+def any_mean(answer: Any, rng: Meter) -> None:
+    for n, scale in cases(rng, [(200, 1.0)], n=(2, 3000), scale=(-1e-6, 30.0)):
         results: list[float] = []
 
         def run(rng: np.random.Generator, scale: float = scale, made: Any = results) -> float:
-            made.append(scale * rng.lognormal())
+            made.append(scale * rng.lognormal() if len(made) % 7 != 3 else 0)  # as a lost game
             return made[-1]
 
-        value, stderr = probes.estimate(probes.function(answer)(run, n, rng))
+        value, stderr = probes.estimate(answer(run, n, rng))
         if len(results) != n:
             raise Wrong(
                 f"For n = {n} you called `run` {len(results)} times. Make n runs and store their "
                 "results, so that the mean and its error come from the same ones."
             )
-        if len(set(results)) < n:
-            raise Wrong("Your runs repeat one another. Does each draw from the `rng` given?")
+        distinct([x for x in results if x], "your runs")
         slips: probes.Slips = [
             (sum(results), "That is their sum."),
             (np.median(results), "That is their median."),
         ]
         what = f"From {n} runs, your estimate"
-        probes.close(value, np.mean(results), "See step 2.", slips, rtol=1e-3, what=what)
+        probes.close(value, np.mean(results), "See step 2.", slips, rtol=1e-5, atol=0, what=what)
         s = np.std(results, ddof=1)
         slips = [
             (s, "That is the spread of one run. The mean of n runs varies less."),
@@ -189,6 +192,6 @@ def any_mean(answer: Any, rng: np.random.Generator) -> None:
             (np.std(results) / math.sqrt(n), "Step 3 divides the sum of squares by n - 1."),
         ]
         what = f"From {n} runs, your standard error"
-        probes.close(stderr, s / math.sqrt(n), "See steps 3 and 4.", slips, rtol=1e-3, what=what)
-        beginnings.append(results[0])
-    probes.fresh(beginnings[1], beginnings[2])
+        probes.close(
+            stderr, s / math.sqrt(n), "See steps 3 and 4.", slips, rtol=1e-5, atol=0, what=what
+        )

@@ -6,9 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
 from mcsim_core.random.generators import LCG, find_cycle
+from mcsim_exercises import probes
+from mcsim_exercises.general.domains import cases
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.rules import PACKAGE
 
 __all__: list[str] = []
 
@@ -51,40 +55,45 @@ def full_period(answer: Any, rng: np.random.Generator) -> str:
     return f"It visits all {m} states."
 
 
-@judge("2.3")
-def exact_stream(answer: Any, rng: np.random.Generator) -> None:
-    for seed, n in [(1, 500), (int(rng.integers(2**31, 2**32)), 120)]:
+@function_judge("2.3")
+def exact_stream(answer: Any, rng: Meter) -> None:
+    wraps = -pow(1103515245, -1, 2**32) % 2**32  # adding the increment then passes the modulus
+    for seed, n in cases(rng, [(1, 500), (wraps, 3)], seed=(0, 2**32 - 1), n=(1, 3000)):
         exact = LCG(1103515245, 12345, 2**32, seed).raw(n)
-        seen = probes.array(probes.function(answer)(seed, n), (n,), "The stream")
+        seen = probes.array(answer(seed, n), (n,), "The stream")
         if np.array_equal(seen, exact):
             continue
         first = int(np.argmax(seen != exact))
         if seen[0] == seed:
-            hint = "The seed is not one of the outputs."
+            hint = "Your list begins with the seed, which is not one of the outputs."
         elif abs(seen[first] - exact[first]) <= 1024:  # the spacing of floats near 2**62
             hint = "Only the last digits are wrong. How many bits does a float hold?"
         else:
-            hint = "Keep the constants as they were, and use a type that holds a 63-bit product."
+            hint = "Are the constants as they were? Does your type hold a 63-bit product?"
         raise Wrong(
             f"From the seed {seed}, output {first + 1} is {seen[first]:.0f} where exact arithmetic "
             f"gives {exact[first]}. {hint}"
         )
 
 
-@judge("2.4")
-def next_output(answer: Any, rng: np.random.Generator) -> str:
-    for m in (101, 10_007, 2**31 - 1) * 4:
-        a, c, seed = rng.integers(2, m, size=3).tolist()
-        x0, x1, x2, x3 = LCG(a, c, m, seed).raw(4).tolist()
+@function_judge("2.4")
+def next_output(answer: Any, rng: Meter) -> str:
+    for m in (101, 10_007, 2**31 - 1, 2**61 - 1) * 4 + (2, 3, 5, 7) * 9:
+        a, c, x0 = (int(rng.integers(low, m, dtype=np.int64)) for low in (1, 0, 0))
+        x1 = (a * x0 + c) % m
+        x2 = (a * x1 + c) % m
+        x3 = (a * x2 + c) % m
         if x0 == x1:
             continue
-        seen = _whole(probes.function(answer)(x0, x1, x2, m), "Your prediction")
+        seen = _whole(answer(x0, x1, x2, m), "Your prediction")
         if seen == x3:
             continue
         if seen % m == x3:
             hint = "Reduce your result modulo m."
         elif seen == a * x2 % m:
-            hint = "Your multiplier is right. Now find the increment."
+            hint = "That is a times the last output. Now find the increment."
+        elif m > 2**32:
+            hint = "Smaller moduli were right. Do you keep to Python's own integers?"
         else:
             hint = "Subtract one step from the next. Is your division one modulo m?"
         raise Wrong(f"After {x0}, {x1}, {x2} modulo {m} comes {x3}, and you gave {seen}. {hint}")
@@ -116,14 +125,14 @@ def few_planes(answer: Any, rng: np.random.Generator) -> str:
     return "All the triples lie on 35 planes."
 
 
-@judge("2.6")
-def untempered(answer: Any, rng: np.random.Generator) -> str:
-    for word in [*rng.integers(2**32, size=100).tolist(), 0, 1, 2**32 - 1]:
+@function_judge("2.6")
+def untempered(answer: Any, rng: Meter) -> str:
+    for word in [*rng.integers(2**32, size=300, dtype=np.int64).tolist(), 0, 1, 2**32 - 1]:
         first = word ^ (word >> 11)
         second = first ^ ((first << 7) & 0x9D2C5680)
         third = second ^ ((second << 15) & 0xEFC60000)
         output = third ^ (third >> 18)
-        seen = _whole(probes.function(answer)(output), "Your result")
+        seen = _whole(answer(output), "Your result")
         if seen == word:
             continue
         hints = {
@@ -137,8 +146,8 @@ def untempered(answer: Any, rng: np.random.Generator) -> str:
     return "With 624 outputs you can now predict all the rest."
 
 
-@judge("2.8")
-def workers_share(answer: Any, rng: np.random.Generator) -> str:
+@function_judge("2.8", without=PACKAGE)
+def workers_share(answer: Any, rng: Meter) -> str:
     remainders = 0
 
     class Modulus(int):
@@ -154,12 +163,14 @@ def workers_share(answer: Any, rng: np.random.Generator) -> str:
             return x % int(self)
 
     knuth = (6364136223846793005, 1442695040888963407, 2**64)
-    cases = [(5, 3, 16, 7, 0, 4), (21, 7, 1000, 4, 1, 3), (21, 7, 1000, 4, 2, 3)]
-    cases += [(16807, 0, 2**31 - 1, 1, 9999, 2), (*knuth, 1, 100_003, 5)]
-    cases += [(*knuth, int(rng.integers(2**32)), 10**18 + 13, 6)]
-    for a, c, m, seed, k, n in cases:
+    listed = [(5, 3, 16, 7, 0, 4), (21, 7, 1000, 4, 1, 3), (21, 7, 1000, 4, 2, 3)]
+    listed += [(16807, 0, 2**31 - 1, 1, 9999, 2), (*knuth, 1, 100_003, 5)]
+    listed += [(21, 7, 1000, 0, 2**k + more, 1) for k in (3, 40, 59) for more in (-1, 0)]
+    listed += [(69069, 1, 2**32, 5, 10**18, 12), (6, 3, 10_007, 1, 10**15 + 1, 2)]
+    listed += [(*knuth, int(rng.integers(2**32)), 10**18 + 13, 6)]
+    for a, c, m, seed, k, n in listed:
         remainders = 0
-        seen = probes.function(answer)(a, c, Modulus(m), seed, k, n)
+        seen = answer(a, c, Modulus(m), seed, k, n)
         before = LCG(a, c, m, seed).jump(k).state
         x = np.array([before, *LCG(a, c, m, before).raw(n).tolist()], dtype=float)
         slips = [
@@ -171,8 +182,8 @@ def workers_share(answer: Any, rng: np.random.Generator) -> str:
         hint = "Compare it with Algorithm 2.1."
         if k:
             hint = (
-                "Does doubling the rule use the old a for the new c? And after the jump, do you "
-                "step with the a and c that you were given?"
+                "Is the jump exact for any k, a and m, with the old a for the new c? After it, do "
+                "you step with the a and c that you were given?"
             )
         what = f"For a = {a}, c = {c}, m = {m}, seed = {seed} and k = {k}, your block"
         probes.close(seen, x[1:] / m, hint, slips, rtol=1e-12, what=what)

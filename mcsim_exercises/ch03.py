@@ -1,14 +1,19 @@
 """Judges for chapter 3: sampling from a distribution."""
 
-import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
+from mcsim_exercises import probes
+from mcsim_exercises.general.domains import cases
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.randomness import across_calls, independent, sampler
+from mcsim_exercises.general.rules import PACKAGE
 
 __all__: list[str] = []
 
@@ -57,9 +62,8 @@ def alias_by_hand(answer: Any, rng: np.random.Generator) -> str:
     return "Several tables are right, and yours is one of them."
 
 
-@judge("3.3")
-def lookup_by_bisection(answer: Any, rng: np.random.Generator) -> None:
-    lookup = probes.function(answer)
+@function_judge("3.3")
+def lookup_by_bisection(lookup: Any, rng: Meter) -> None:
     comparisons = 0
 
     def spend(more: int) -> None:
@@ -84,30 +88,33 @@ def lookup_by_bisection(answer: Any, rng: np.random.Generator) -> None:
         name: counted(getattr(float, name)) for name in ("__lt__", "__le__", "__gt__", "__ge__")
     }
     entry = type("float", (float,), {**methods, "__array_ufunc__": on_an_array})
-    cases = [([0.25, 0.5, 1.0], u) for u in (0.3, 0.1, 0.9)] + [([1.0], 0.5)]
-    cases += [([0.0, 0.5, 0.5, 1.0, 1.0], u) for u in (0.0, 0.5, 0.999)]
-    long = [*np.sort(rng.random(1999)).tolist(), 1.0]
-    cases += [(long, u) for u in [0.9999, *rng.random(10).tolist()]]
-    for sums, u in cases:
+    listed = [([0.25, 0.5, 1.0], u) for u in (0.3, 0.1, 0.9)] + [([1.0], 0.5)]
+    listed += [([0.0, 0.5, 0.5, 1.0, 1.0], u) for u in (0.0, 0.5, 0.999)]
+    even = np.sort(rng.random(2999))
+    for table in (even, even**9, even**0.1, even.round(1).clip(max=0.9)):  # skewed, and with ties
+        long = [*table.tolist(), 1.0]
+        listed += [(long, u) for u in [0.0, 0.5, 0.9999, long[700], *rng.random(2).tolist()]]
+    for sums, u in listed:
         comparisons = 0
         seen = probes.number(lookup([entry(x) for x in sums], entry(u)), "Your index")
         if seen != np.searchsorted(sums, u, side="right"):
             hint = "Return the first index whose sum is above u. Can your search reach both ends?"
             if seen == np.searchsorted(sums, u, side="left"):
-                hint = "That outcome has probability zero. What if u equals a sum exactly?"
+                hint = "That sum only equals u. Think of an outcome of probability zero."
             which = sums if len(sums) < 9 else "a long table"
             raise Wrong(f"For {which} and u = {u:.4g} you returned {seen:g}. {hint}")
 
 
-@judge("3.4")
-def gales(answer: Any, rng: np.random.Generator) -> None:
-    x, few, more = (
-        probes.array(probes.function(answer)(n, rng), (n,), "Your sample") for n in (8000, 5, 5)
-    )
-    if np.mean(x == 20) > 0.1:
-        raise Wrong("Many of your speeds are exactly 20. Raising the low ones is not conditioning.")
-    if x.min() < 20:
-        raise Wrong(f"One of your speeds is {x.min():.3g}, and a gale is above 20.")
+@function_judge("3.4", (5,), budget=2e7)
+def gales(answer: Any, rng: Meter) -> None:
+    def draw(n: int) -> np.ndarray:
+        x = probes.array(answer(n, rng), (n,), "Your sample")
+        if np.mean(x == 20) > 0.1:
+            raise Wrong("Many of your speeds are exactly 20. To raise them is not conditioning.")
+        if x.min() < 20:
+            raise Wrong(f"One of your speeds is {x.min():.3g}, and a gale is above 20.")
+        return x
+
     slips = [
         (
             stats.weibull_min(2, 20, 8).cdf,
@@ -116,8 +123,8 @@ def gales(answer: Any, rng: np.random.Generator) -> None:
         (lambda v: -np.expm1((400 - v**2) / 8), "The scale 8 has to be squared too."),
     ]
     hint = "Find P(V > v | V > 20), set it equal to 1 - u, and solve for v."
-    probes.distribution(x, lambda v: -np.expm1((400 - v**2) / 64), hint, slips)
-    probes.fresh(few, more)
+    sampler(draw, 20_000, rng, lambda v: -np.expm1((400 - v**2) / 64), hint, slips)
+    across_calls(lambda: draw(5), "your speeds")
 
 
 @judge("3.5")
@@ -133,11 +140,11 @@ def best_bound(answer: Any, rng: np.random.Generator) -> str:
     return "Two proposals in three are accepted."
 
 
-@judge("3.6")
-def fixed_rejection(answer: Any, rng: np.random.Generator) -> None:
-    n = 20_000
-    draw = probes.function(answer)
-    x = probes.array([draw(rng) for _ in range(n)], (n,), "The list of your results")
+@function_judge("3.6", (), budget=1e4)
+def fixed_rejection(draw: Any, rng: Meter) -> None:
+    n = 30_000
+    results, costs = zip(*[(draw(rng), rng.spent) for _ in range(n)])
+    x = probes.array(results, (n,), "The list of your results")
     slips = [
         (stats.uniform(-1, 2).cdf, "They are uniform, like the proposals. Is any x ever given up?"),
         (stats.beta(2, 2, -1, 2).cdf, "They follow 1 - x**2: the square root has gone."),
@@ -145,10 +152,12 @@ def fixed_rejection(answer: Any, rng: np.random.Generator) -> None:
     slips.append((lambda x: 2 * stats.semicircular.cdf(x) - 1, "They fill only the right half."))
     hint = "Is each attempt a new point, both across and up, and kept only if under the curve?"
     probes.distribution(x, stats.semicircular.cdf, hint, slips)
-    hint = "Is every value that you return one that has passed the test?"
-    what = "The share of your samples beyond ±0.9"
-    outer = 2 * stats.semicircular.sf(0.9)
-    probes.proportion(int(np.sum(abs(x) > 0.9)), n, outer, hint, what=what)
+    independent(x, "Your results")
+    costliest = x[np.equal(costs, max(costs))]
+    if len(set(costs)) > 2 and len(costliest) > 20:  # the attempts seem to have a limit
+        hint = "Is every value that you return one that has passed the test, however long it takes?"
+        what = "In the calls that drew most numbers, the mean square of your results"
+        probes.mean(costliest**2, 1 / 4, hint, what=what)
 
 
 def _signal_cdf(b: float, sign: int = -1) -> Callable[[np.ndarray], np.ndarray]:
@@ -161,43 +170,38 @@ def _signal_cdf(b: float, sign: int = -1) -> Callable[[np.ndarray], np.ndarray]:
     return cdf
 
 
-@judge("3.8")
-def rejection_from_nothing(answer: Any, rng: np.random.Generator) -> None:
-    draw = probes.function(answer)
-    for b, n in [(0.4, 6000), (1.5, 4000)]:
-        x = probes.array(draw(b, n, rng), what="Your sample").ravel()
+@function_judge("3.8", (0.5, 5), without=PACKAGE)
+def rejection_from_nothing(answer: Any, rng: Meter) -> None:
+    def draw(b: float, n: int) -> np.ndarray:
+        x = probes.array(answer(b, n, rng), what="Your sample").ravel()
         if len(x) != n:
-            raise Wrong(
-                f"You returned {len(x):,} values for n = {n:,}. Go on until n are accepted."
-            )
+            raise Wrong(f"You return {len(x):,} values for n = {n:,}. Go on until n are accepted.")
         if x.min() < 0:
             raise Wrong(f"One of your values is {x.min():.3g}, and x must be positive.")
+        return x
+
+    for (b,) in cases(rng, [(0.4,), (1.5,)], drawn=0, b=(0.02, 5.0)):
         slips = [
             (stats.expon(scale=1 / b).cdf, "They are exponential. Is any proposal ever given up?"),
             (_signal_cdf(b, 1), "They follow cos² in place of sin². Is your test the right way?"),
             (_signal_cdf(1 / b), "They decay at the rate 1/b. `rng.exponential` takes the mean."),
             (_signal_cdf(2 * b), "They decay twice too fast. Does your test divide f by M q?"),
         ]
-        hint = f"That was for b = {b}. Is your envelope above f for every x, however large?"
-        probes.distribution(x, _signal_cdf(b), hint, slips)
-        hint = "Can your proposal reach every x, however large?"
-        far = 1 - float(_signal_cdf(b)(np.array(5 / b)))
-        what = f"For b = {b}, the share of your values above {5 / b:.3g}"
-        probes.proportion(int(np.sum(x > 5 / b)), n, far, hint, what=what)
-    probes.fresh(draw(1.0, 5, rng), draw(1.0, 5, rng))
+        hint = f"That was for b = {b}. Can your proposal reach every x, and is M q above f there?"
+        sampler(partial(draw, b), 4000 if b < 2 else 600, rng, _signal_cdf(b), hint, slips)
+    across_calls(partial(draw, 0.7, 5), "your values")
 
 
-@judge("3.9")
-def composed_calls(answer: Any, rng: np.random.Generator) -> None:
-    n = 20_000
-    draw = probes.function(answer)
+@function_judge("3.9", (0.05,), (0.95,), budget=1e4)
+def composed_calls(draw: Any, rng: Meter) -> None:
+    n = 12_000
 
     def mixture(w: float) -> Callable[[np.ndarray], np.ndarray]:
         return lambda x: -w * np.expm1(-x) - (1 - w) * np.expm1(-x / 10)
 
-    for w in (0.7, 0.1):
+    for (w,) in cases(rng, [(0.7,), (0.1,)], drawn=0, w=(0.0, 1.0)):
         x = probes.array([draw(w, rng) for _ in range(n)], (n,), "The list of your results")
-        gap = -math.log(1 - w)
+        gap = -np.log(1 - w)
         if x.min() < gap < x.max() / 10 and not np.any((gap < x) & (x < 10 * gap)):
             raise Wrong(
                 f"For w = {w}, none of your calls lasts between {gap:.2f} and {10 * gap:.2f}. "
@@ -212,3 +216,4 @@ def composed_calls(answer: Any, rng: np.random.Generator) -> None:
         ]
         hint = f"That was for w = {w}. Do you choose one kind, and then draw only from that?"
         probes.distribution(x, mixture(w), hint, slips)
+        independent(x, "Your calls")

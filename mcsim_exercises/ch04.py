@@ -2,14 +2,24 @@
 
 import math
 import sys
-from collections import UserList
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
+from mcsim_exercises import probes
+from mcsim_exercises.general.domains import cases
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.randomness import (
+    across_calls,
+    calibrated,
+    distinct,
+    independent,
+)
+from mcsim_exercises.general.rules import NUMPY_ALONE
 
 __all__: list[str] = []
 
@@ -52,15 +62,21 @@ def darts_needed(answer: Any, rng: np.random.Generator) -> None:
     probes.close(answer, needed, "What error in the share of hits is allowed?", slips, rtol=0.01)
 
 
-@judge("4.3")
-def box_integral(answer: Any, rng: np.random.Generator) -> None:
-    for low, high, n in [([1.0, -1, 2], [3.0, 2, 2.5], 40_000), ([2.0], [7.0], 10_000)]:
+@function_judge(
+    "4.3", (lambda x: np.sum(x, axis=-1), np.ones(2), np.full(2, 3.0), 30), without=NUMPY_ALONE
+)
+def box_integral(answer: Any, rng: Meter) -> None:
+    for low, high, n in [
+        ([1.0, -1, 2], [3.0, 2, 2.5], 40_000),
+        ([2.0], [7.0], 10_000),
+        ([-3, -5, 0, 1, -2, -9], [-1, -4, 3, 2, 0, -2], 20_001),
+    ]:
         a = np.array(low)
         b = np.array(high)
         volume = np.prod(b - a)
         mean = np.sum(a + b) / 2
         error = volume * math.sqrt(np.sum((b - a) ** 2) / 12 / n)
-        result = probes.function(answer)(lambda x: np.sum(x, axis=-1), a.copy(), b.copy(), n, rng)
+        result = answer(lambda x: np.sum(x, axis=-1), a, b, n, rng)
         value, stderr = probes.estimate(result)
         slips = [
             (mean, "That is the mean of f. The integral also depends on the volume of the box."),
@@ -79,21 +95,18 @@ def box_integral(answer: Any, rng: np.random.Generator) -> None:
         ]
         hint = "It is the standard deviation of the scores over √n. Is each coordinate drawn anew?"
         probes.close(stderr, error, hint, slips, rtol=0.04, what="Your standard error")
-    results = [
-        probes.estimate(answer(_square, np.ones(1), np.full(1, 3.0), 2000, rng)) for _ in "ab"
-    ]
-    what = "For x squared, from 1 to 3, your estimate"
-    probes.close(results[0][0], 26 / 3, "Is f applied to each point?", atol=0.55, what=what)
-    probes.fresh(*results)
+    run = partial(answer, _square, np.ones(2), np.full(2, 3.0), 50, rng)
+    error = 4 * math.sqrt(2 * (24.2 - (13 / 3) ** 2) / 50)
+    hint = "Is f applied to each point, and the error taken from the same n scores?"
+    calibrated(run, 104 / 3, error, "For x² + y² on a square, with n = 50", hint)
 
 
 def _square(x: np.ndarray) -> np.ndarray:
     return np.sum(np.square(x), axis=-1)
 
 
-@judge("4.4")
-def running_variance(answer: Any, rng: np.random.Generator) -> None:
-    variance = probes.function(answer)
+@function_judge("4.4")
+def running_variance(variance: Any, rng: Meter) -> None:
     slips = [
         (0.625, "Each distance is taken from the new mean. Put n₂ = 1 in (4.4), and compare."),
         (2.125, "The whole squared gap is too much: (4.4) multiplies it by a factor."),
@@ -101,46 +114,55 @@ def running_variance(answer: Any, rng: np.random.Generator) -> None:
     ]
     hint = "Follow the three steps by hand, with (4.4)."
     probes.close(variance([1.0, 2.0, 3.0]), 1, hint, slips, what="Your variance of [1, 2, 3]")
-    x = rng.normal(size=50)
-    for shift, advice in [(0, hint), (1e9, "Large squares cancel: work with gaps from the mean.")]:
-        what = f"For 50 values near {shift:g} with variance {x.var(ddof=1):.4f}, your answer"
+    for n, shift in cases(rng, [(50, 0.0), (50, 1e9)], n=(2, 2000), shift=(-1e9, 0.0)):
+        x = (rng.normal(size=n) + np.arange(n) % 2 * 12).round(1)
+        advice = "Do large squares cancel? Work with gaps from the mean." if shift else hint
+        what = f"For {n} values near {shift:g} with variance {x.var(ddof=1):.4f}, your answer"
         probes.close(variance((x + shift).tolist()), x.var(ddof=1), advice, rtol=1e-4, what=what)
     _require_one_pass(variance)
 
 
 def _require_one_pass(variance: Any) -> None:
-    reads = 0
-    called = set()
+    """Watch the order in which 100 values are used, and the size of what libraries are given."""
+    used = []
 
-    class Stream(UserList):
-        def __getitem__(self, place: Any) -> Any:
-            nonlocal reads
-            reads += len(self.data[place]) if isinstance(place, slice) else 1
-            return self.data[place]
+    def noting(operation: Any) -> Any:
+        def method(value: float, *other: Any) -> Any:
+            used.append(float(value))
+            return operation(value, *other)
+
+        return method
+
+    names = ["__add__", "__radd__", "__sub__", "__rsub__", "__mul__", "__pow__"]
+    value = type("float", (float,), {name: noting(getattr(float, name)) for name in names})
+    whole = []
 
     def note(frame: Any, event: str, _: Any) -> None:
-        if frame.f_globals.get("__name__", "").startswith(("numpy", "scipy", "statistics")):
-            called.add(frame.f_code.co_name.strip("_"))
+        name = frame.f_code.co_name.strip("_")
+        is_library = frame.f_globals.get("__name__", "").startswith(("numpy", "scipy", "statis"))
+        if event == "call" and is_library and name in ("var", "std", "mean", "cov", "variance"):
+            data = frame.f_locals.get(frame.f_code.co_varnames[0])
+            whole.extend([name] if hasattr(data, "__len__") and np.size(data) >= 100 else [])
 
     before = sys.getprofile()
     sys.setprofile(note)
     try:
-        variance(Stream(map(float, range(100))))
+        variance([value(k) for k in range(100)])
     finally:
         sys.setprofile(before)
-    if whole := called & {"var", "std", "mean", "cov", "variance", "stdev"}:
+    if whole:
         raise Wrong(
-            f"The value is right, but `{min(whole)}` needs all the values at once. Use (4.4)."
+            f"The value is right, but `{whole[0]}` needs all the values at once. Use (4.4)."
         )
-    if reads > 150:
-        raise Wrong(f"The value is right, but you read 100 values {reads} times. Make one pass.")
+    if 99 in used and 50 in used[used.index(99) :]:
+        raise Wrong("The value is right, but you come back to values already used. Make one pass.")
 
 
-@judge("4.5")
-def tamed_peak(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("4.5", (5,))
+def tamed_peak(answer: Any, rng: Meter) -> None:
     n = 200_000
     exact = 2.9253035
-    scores = probes.array(probes.function(answer)(n, rng), (n,), "Your array of scores")
+    scores = probes.array(answer(n, rng), (n,), "Your array of scores")
     if scores.var() > 5:
         raise Wrong(
             f"Your scores have variance {scores.var():.3g}, and the largest is "
@@ -153,10 +175,9 @@ def tamed_peak(answer: Any, rng: np.random.Generator) -> None:
     ]
     hint = "Divide f by the density that you really draw from."
     probes.mean(scores, exact, hint, slips, what="The mean of your scores")
-    few, more = (probes.array(answer(5, rng), (5,), "For n = 5, your array") for _ in range(2))
-    probes.fresh(few, more)
-    if np.ptp(few) == 0:
-        raise Wrong("All your scores are equal. Does each have an X of its own?")
+    distinct(scores[:20_000], "your scores")
+    independent(scores, "Your scores")
+    across_calls(lambda: probes.array(answer(5, rng), (5,), "For n = 5, your array"), "your scores")
     if scores.var() >= 1.02:
         raise Wrong(f"The mean is right, but the variance is {scores.var():.3g}. Bring q nearer f.")
 
@@ -182,20 +203,23 @@ def _is_near_an_end(p: float, n: int) -> bool:
     )
 
 
-@judge("4.7")
-def plus_four(answer: Any, rng: np.random.Generator) -> None:
-    def coverage(p: float, n: int, added: int = 2, divisor: int = 4, weigh: bool = True) -> float:
+@function_judge("4.7")
+def plus_four(answer: Any, rng: Meter) -> None:
+    def coverage(
+        p: float, n: int, added: int = 2, divisor: int = 4, weigh: bool = True, z: float = 1.96
+    ) -> float:
         hits = np.arange(n + 1)
         centre = (hits + added) / (n + 2 * added)
-        covers = abs(centre - p) <= 1.96 * np.sqrt(centre * (1 - centre) / (n + divisor))
-        return stats.binom.pmf(hits, n, p) @ covers if weigh else covers.mean()
+        covers = abs(centre - p) <= z * np.sqrt(centre * (1 - centre) / (n + divisor))
+        return np.diff(special.bdtr(hits, n, p), prepend=0) @ covers if weigh else covers.mean()
 
-    cases = [(0.02, 100), (0.2, 10), (0.5, 12), (0.37, 25), (0.03, 15), (0.97, 15)]
-    cases += [(k / 100, n) for n in (7, 30) for k in range(1, 100, 2)]  # the ends matter in some
-    for p, n in cases:
+    listed = [(0.305, 300), (0.02, 100), (0.2, 10), (0.5, 12), (0.37, 25), (0.03, 15), (0.97, 15)]
+    listed += [(k / 100, n) for n in (7, 30) for k in range(1, 100, 2)]  # the ends matter in some
+    for p, n in cases(rng, listed, drawn=5, p=(0.001, 0.999), n=(1, 600)):
         if _is_near_an_end(p, n):
             continue
         slips = [
+            (coverage(p, n, z=2), "That is the coverage with z = 2."),
             (coverage(p, n, 0, 0), "That is the coverage of Wald's own interval."),
             (coverage(p, n, divisor=0), "The standard error uses the enlarged n as well."),
             (coverage(p, n, weigh=False), "The counts are not equally likely: weight each one."),
@@ -205,7 +229,7 @@ def plus_four(answer: Any, rng: np.random.Generator) -> None:
             "Check the centre and width of the interval for each count from 0 to n, and its chance."
         )
         what = f"For p = {p} and n = {n}, your coverage"
-        probes.close(probes.function(answer)(p, n), coverage(p, n), hint, slips, what=what)
+        probes.close(answer(p, n), coverage(p, n), hint, slips, rtol=1e-4, what=what)
 
 
 @judge("4.8")
@@ -225,13 +249,19 @@ def worth_it(answer: Any, rng: np.random.Generator) -> str:
     return "The method with the larger variance finishes first."
 
 
-@judge("4.9")
-def error_of_a_ratio(answer: Any, rng: np.random.Generator) -> None:
-    for n, slope, sign in [(400, 2, 1), (900, -2, 1), (600, 1, -1)]:
+@function_judge("4.9", without=NUMPY_ALONE)
+def error_of_a_ratio(answer: Any, rng: Meter) -> None:
+    for n, slope, sign in [
+        (400, 2, 1),
+        (900, -2, 1),
+        (600, 1, -1),
+        (100, -9, 1e-3),
+        (3000, 90, 50),
+    ]:
         size = 2 + rng.exponential(2, n)
         x = 20 + slope * size + rng.normal(size=n)
         y = sign * size
-        value, stderr = probes.estimate(probes.function(answer)(x.copy(), y.copy()))
+        value, stderr = probes.estimate(answer(x, y))
         ratio = x.mean() / y.mean()
         slips = [(np.mean(x / y), "That is the mean of the ratios. Divide the two means.")]
         what = f"For {n} pairs whose means are {x.mean():.4g} and {y.mean():.4g}, your ratio"
@@ -250,11 +280,14 @@ def error_of_a_ratio(answer: Any, rng: np.random.Generator) -> None:
         probes.close(stderr, right, "What are the residuals?", slips, rtol=0.03, what=what)
 
 
-@judge("4.10")
-def high_enough(answer: Any, rng: np.random.Generator) -> None:
-    for n, p, delta in [(1000, 0.5, 0.01), (200, 0.9, 0.05), (300, 0.8, 0.2), (59, 0.95, 0.05)]:
-        samples = rng.exponential(size=n)
-        found = probes.number(probes.function(answer)(samples.copy(), p, delta), "Your bound")
+@function_judge("4.10")
+def high_enough(answer: Any, rng: Meter) -> None:
+    listed = [(1000, 0.5, 0.01), (200, 0.9, 0.05), (300, 0.8, 0.2), (59, 0.95, 0.05)]
+    for n, p, delta in cases(rng, listed, 30, n=(12, 600), p=(0.03, 0.98), delta=(1e-4, 0.4)):
+        if p**n > delta:  # there are not enough samples
+            continue
+        samples = rng.normal(size=n)
+        found = probes.number(answer(samples, p, delta), "Your bound")
         case = f"For {n} samples, p = {p} and delta = {delta}"
         if found not in samples:
             raise Wrong(f"{case}, your bound {found:.4g} is not one of the samples.")
@@ -263,9 +296,10 @@ def high_enough(answer: Any, rng: np.random.Generator) -> None:
         if rank == right:
             continue
         hints = {
-            right - 1: "That is one too low. How many samples are below the quantile if it is?",
-            right + 1: "That is one too high. Python counts from 0.",
-            int(stats.binom.ppf(1 - delta / 2, n, p)) + 1: "The whole risk may go on one side.",
+            right - 1: "That is one too low. Do you use the exact binomial law of (4.8)?",
+            right + 1: "That is one too high. Is the law exact? And Python counts from 0.",
+            int(stats.binom.ppf(1 - delta / 2, n, p))
+            + 1: "That suits half the risk, and all may go on one side.",
             round(n * p): "That is the estimate, which is too low about half of the time.",
         }
         hint = hints.get(rank, "Did you sort the samples? Then see (4.8).")

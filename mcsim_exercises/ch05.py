@@ -7,10 +7,17 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
+from mcsim_exercises import probes
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.randomness import (
+    independent,
+)
 
 __all__: list[str] = []
+
+ANNEALING = "mcsim_core.optimize.annealing"
 
 
 @judge("5.1")
@@ -49,11 +56,11 @@ def restarts(answer: Any, rng: np.random.Generator) -> str:
     return "Each further 21 runs divide the risk by another hundred."
 
 
-@judge("5.3")
-def metropolis_rule(answer: Any, rng: np.random.Generator) -> None:
-    accept = probes.function(answer)
-    cases = [(3.0, 2.0, 4000), (1.0, 4.0, 4000), (-2.0, 3.0, 200), (1e-13, 1e-13, 500)]
-    for rise, temperature, n in cases:
+@function_judge("5.3", (1.0, 1.5), budget=1e4)
+def metropolis_rule(accept: Any, rng: Meter) -> None:
+    listed = [(3.0, 2.0, 4000), (1.0, 4.0, 4000), (-2.0, 3.0, 200), (1e-13, 1e-13, 500)]
+    listed += [(0.0, 0.5, 200), (0.03, 1.0, 2000), (6000.0, 1000.0, 12_000)]
+    for rise, temperature, n in listed:
         taken = probes.array([accept(rise, temperature, rng) for _ in range(n)], (n,), "The result")
         if not np.isin(taken, (0, 1)).all():
             raise Wrong("Return True or False: make the random decision inside the function.")
@@ -69,7 +76,15 @@ def metropolis_rule(answer: Any, rng: np.random.Generator) -> None:
             slips = []
             hint = "Only the ratio of the rise to T may matter, however small both are."
         probes.proportion(int(taken.sum()), n, p, hint, slips, what=what)
-    for rise, temperature in [(1.0, 0.0), (1e-30, 0.0), (-1.0, 0.0), (0.0, 0.0), (-5000.0, 1.0)]:
+        independent(taken, "Your decisions")
+    for rise, temperature in [
+        (1.0, 0.0),
+        (1e-30, 0.0),
+        (-1.0, 0.0),
+        (0.0, 0.0),
+        (-5e3, 1.0),
+        (5e3, 1.0),
+    ]:
         if any(bool(accept(rise, temperature, rng)) != (rise <= 0) for _ in range(20)):
             raise Wrong(
                 f"A change of {rise:g} at T = {temperature:g} should always be "
@@ -77,15 +92,16 @@ def metropolis_rule(answer: Any, rng: np.random.Generator) -> None:
             )
 
 
-@judge("5.4")
-def mean_energy(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("5.4", without=[ANNEALING])
+def mean_energy(answer: Any, rng: Meter) -> None:
     near = np.array([1.0, 0.0, 4.0, 1.0, 2.5])
     far = np.array([9000.0, 2, 0, 12_000, 7000, 5000])
-    cases = [(0.0, near, 2.0), (3.0, near, 0.5), (50_000.0, near, 3.0), (45_000.0, far, 3.0)]
-    for floor, gaps, temperature in cases:
-        with np.errstate(all="ignore"):
-            mean = probes.function(answer)(floor + gaps, temperature)
-        if gaps is far and isinstance(mean, float) and not math.isfinite(mean):
+    listed = [(0.0, near, 2.0), (3.0, near, 0.5), (50_000.0, near, 3.0), (45_000.0, far, 3.0)]
+    listed += [(-9000.0, near, 3.0), (-2.0, far, 4000.0), (0.0, near / 1000, 0.002)]
+    listed += [(7, np.array([3, 0, 0, 1]), 1.5), (4.0, np.zeros(1), 1.0)]
+    for floor, gaps, temperature in listed:
+        mean = answer(floor + gaps, temperature)
+        if floor == 45_000 and isinstance(mean, float) and not math.isfinite(mean):
             raise Wrong(
                 f"For energies from 45,000 to 57,000 you return {mean}. Which shift leaves no "
                 "weight above 1, and one equal to 1?"
@@ -110,14 +126,14 @@ def mean_energy(answer: Any, rng: np.random.Generator) -> None:
         probes.close(mean, floor + above, hint, slips, rtol=1e-8, what=what)
 
 
-@judge("5.5")
-def swap_difference(answer: Any, rng: np.random.Generator) -> None:
-    for n in (9, 5):
+@function_judge("5.5", keeps_arguments=True)
+def swap_difference(answer: Any, rng: Meter) -> None:
+    for n in (9, 5, 6):
         _try_every_swap(answer, n, rng)
 
 
 def _try_every_swap(answer: Any, n: int, rng: np.random.Generator) -> None:
-    d = np.triu(rng.integers(1, 1000, (n, n)), 1).astype(float)
+    d = np.triu(rng.uniform(1, 1000, (n, n)).round(2), 1)
     d += d.T
     tour = rng.permutation(n)
     hints = {
@@ -128,45 +144,50 @@ def _try_every_swap(answer: Any, n: int, rng: np.random.Generator) -> None:
         after = tour.copy()
         after[[i, j]] = tour[[j, i]]
         rise = d[after, np.roll(after, 1)].sum() - d[tour, np.roll(tour, 1)].sum()
-        given = tour.tolist()
-        seen = probes.function(answer)(d.copy(), given, i, j)
-        hint = hints.get(j - i, "Four edges leave the tour, and four join it.")
+        seen = answer(d, tour.tolist(), i, j)
+        hint = hints.get(j - i, "Do four edges leave the tour, and four join it?")
         slips = [(-rise, "The change is the new length less the old.")]
         probes.close(seen, rise, hint, slips, what=f"For i = {i}, j = {j} of {n}, your change")
-        if given != tour.tolist():
-            raise Wrong("Your function changed the tour, but the move may yet be refused.")
         moved = np.isin(np.arange(n), tour[[i, j]])
         hidden = np.where(moved | moved[:, None], d, np.nan)
-        if not math.isfinite(probes.function(answer)(hidden, given, i, j)):
+        if not math.isfinite(answer(hidden, tour.tolist(), i, j)):
             raise Wrong("The value is right, but it uses edges that touch neither of the cities.")
 
 
-@judge("5.6")
-def peaceful_queens(answer: Any, rng: np.random.Generator) -> None:
-    for n in (8, 12, 8, 8, 8, 12):
-        columns = probes.array(probes.function(answer)(n, rng), (n,), f"For n = {n}, your result")
-        if sorted(columns) != list(range(n)):
-            raise Wrong(f"For n = {n}, each column from 0 to {n - 1} must hold exactly one queen.")
-        rows = np.arange(n)
-        clashes = [n - len(set(columns + sign * rows)) for sign in (1, -1)]
-        if any(clashes):
-            hint = (
-                "Start again whenever a run ends above zero."
-                if all(clashes)
-                else "Count both directions of diagonal, and start again if a run ends above zero."
-            )
-            raise Wrong(f"For n = {n}, some of your queens share a diagonal. {hint}")
+@function_judge("5.6", (8,), budget=3e6)
+def peaceful_queens(answer: Any, rng: Meter) -> None:
+    costs = []
+    for n in (12, 8, 8, 12):
+        _require_peace(answer(n, rng), n, f"For n = {n}")
+        costs.append(rng.spent)
+    # A Las Vegas algorithm outlasts any run of bad luck. This one is longer than a usual call.
+    if max(costs) > 100:
+        rng.stuck_until = max(2 * max(costs), 20_000)
+        _require_peace(answer(8, rng), 8, "After a long run of unlucky draws")
 
 
-@judge("5.8")
-def from_nothing(answer: Any, rng: np.random.Generator) -> None:
-    anneal = probes.function(answer)
-    for rise, temperatures, length in [(0.5, [2.0, 0.4], 3000), (6.0, [9.0, 5.0, 3.0], 1500)]:
+def _require_peace(result: Any, n: int, case: str) -> None:
+    columns = probes.array(result, (n,), f"{case}, your result")
+    if sorted(columns) != list(range(n)):
+        raise Wrong(f"{case}, each column from 0 to {n - 1} must hold exactly one queen.")
+    if any(len(set(columns + sign * np.arange(n))) < n for sign in (1, -1)):
+        raise Wrong(
+            f"{case}, some of your queens share a diagonal. Do you count both directions, and "
+            "start again, as often as it takes, whenever a run ends above zero?"
+        )
+
+
+@function_judge(
+    "5.8",
+    (lambda x: (x - 9) ** 2, lambda x, rng: x + rng.normal(), 0.0, [30.0, 9.0], 12),
+    without=[ANNEALING],
+)
+def from_nothing(anneal: Any, rng: Meter) -> None:
+    for rise, temperatures, length in [(0.5, [2.0, 0.4], 3000), (6.0, [9.0, 3.0, 5.0], 1500)]:
         taken = _climb(anneal, rise, temperatures, length, rng)
         for stage, temperature in enumerate(temperatures):
             moves = taken[stage * length : (stage + 1) * length]
             _judge_stage(moves, rise, temperature, temperatures[0])
-    probes.fresh(*(_climb(anneal, 0.7, [1.0], 80, rng) for _ in range(2)))
 
     # So hot that every move is accepted, the search walks along the list.
     for energies in ([5, 6, 1, 7, 3, 8], [2, 6, 4, 7, 3, 8], [5, 6, 4, 7, 3, 2.5], [5, 4, 2, 3, 9]):
@@ -180,8 +201,8 @@ def from_nothing(answer: Any, rng: np.random.Generator) -> None:
         hint = "Is each state, the first and the last included, compared with the best so far?"
         probes.close(found, np.argmin(energies), hint, slips, what=what)
 
-    with np.errstate(over="ignore"):  # these falls are too large for exp
-        found = anneal(lambda x: -1e6 * x, lambda x, rng: x + 1, 10, [1.0, 0.5], 3, rng)
+    # These falls are too large for exp.
+    found = anneal(lambda x: -1e6 * x, lambda x, rng: x + 1, 10, [1.0, 0.5], 3, rng)
     what = "After six moves from 10, each a step of 1 and downhill, your result"
     probes.close(found, 16, "A fall is always accepted.", what=what)
 
@@ -202,7 +223,10 @@ def _climb(
             f"With {len(temperatures)} temperatures and L = {length}, you made {len(visited)} "
             "proposals. Make L at each temperature."
         )
-    return np.diff(probes.array(visited, what="The list of your states")) == 1
+    moves = np.diff(probes.array(visited, what="The list of your states"))
+    if moves.min() < 0:
+        raise Wrong("Your search went back to an earlier state. Is each move from the present one?")
+    return moves == 1
 
 
 def _judge_stage(taken: np.ndarray, rise: float, temperature: float, first: float) -> None:
@@ -215,7 +239,4 @@ def _judge_stage(taken: np.ndarray, rise: float, temperature: float, first: floa
     case = f"For rises of {rise:g} at T = {temperature:g}"
     hint = "See step 3. Is each proposal compared with the energy of the present state?"
     probes.proportion(taken.sum(), len(taken), p, hint, slips, what=f"{case}, the share accepted")
-    next_ones = taken[1:][taken[:-1]]
-    what = f"{case}, the share accepted just after an accepted move"
-    hint = "Does each move draw a new uniform number?"
-    probes.proportion(next_ones.sum(), len(next_ones), p, hint, what=what)
+    independent(taken, f"{case}, your decisions")

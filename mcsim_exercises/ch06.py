@@ -1,12 +1,20 @@
 """Judges for chapter 6: genetic algorithms."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
 from mcsim_core.optimize import bitstrings
+from mcsim_exercises import probes
+from mcsim_exercises.general.domains import cases
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.randomness import (
+    across_calls,
+    independent,
+)
 
 __all__: list[str] = []
 
@@ -31,9 +39,10 @@ def chances_of_selection(answer: Any, rng: np.random.Generator) -> str:
     return "The tournament would not notice the added 100."
 
 
-@judge("6.2")
-def gray_to_integer(answer: Any, rng: np.random.Generator) -> None:
-    for k, length in [(6, 3), (175, 10), (0, 1), *((k, 14) for k in rng.integers(2**14, size=20))]:
+@function_judge("6.2", without=["mcsim_core.optimize.bitstrings"])
+def gray_to_integer(answer: Any, rng: Meter) -> None:
+    for k, length in cases(rng, [(6, 3), (175, 10)], 40, k=(0, 2**30 - 1), length=(1, 30)):
+        k %= 2**length
         bits = bitstrings.encode(k, length, gray=True)
         plain = bitstrings.decode(bits)
         slips = [
@@ -42,20 +51,21 @@ def gray_to_integer(answer: Any, rng: np.random.Generator) -> None:
             (bitstrings.decode(bits[::-1], gray=True), "The most significant bit comes first."),
         ]
         hint = "A 1 in the Gray code says that this binary digit differs from the one before."
-        value = probes.function(answer)(bits.tolist())
+        value = answer(bits.tolist())
         probes.close(value, k, hint, slips, rtol=0, what=f"For {bits.tolist()}, your number")
 
 
-@judge("6.3")
-def mended_tournament(answer: Any, rng: np.random.Generator) -> None:
-    cases = [([12.5, 30.5, 10.5, 50.5, 20.5], 5000, 3), ([-3.0, -7.0, 4.5, -9.0, 0.5], 4000, 2)]
-    for values, n, k in cases:
+@function_judge("6.3", (np.arange(30.0), 12, 2))
+def mended_tournament(answer: Any, rng: Meter) -> None:
+    listed = [([12.5, 30.5, 10.5, 50.5, 20.5], 5000, 3), ([-3.0, -7.0, 4.5, -9.0, 0.5], 4000, 2)]
+    listed += [([0.4, 0.1, 0.5, 0.3, 0.2], 2001, k) for k in (1, 7)]
+    for values, n, k in listed:
         fitness = np.array(values)
         rank = fitness.argsort().argsort() + 1
-        chosen = probes.array(probes.function(answer)(fitness.copy(), n, k, rng), (n,))
+        chosen = probes.array(answer(fitness, n, k, rng), (n,))
         if not np.isin(chosen, range(len(fitness))).all():
             raise Wrong("Return the winners' indices in the population, and not their fitness.")
-        if chosen.max() < k:
+        if chosen.max() < k < 5:
             raise Wrong(
                 f"With {k} entrants you never return an index above {k - 1}. Is that a place in "
                 "the population, or a place in the tournament?"
@@ -67,12 +77,21 @@ def mended_tournament(answer: Any, rng: np.random.Generator) -> None:
                 (1 / 5, "Fitness seems to play no part."),
             ]
             what = f"With {k} entrants, the share won by the individual ranked {6 - rank[i]} of 5"
-            hint = "Each parent needs its own entrants, drawn with replacement."
+            hint = "Does each parent get k entrants of its own, drawn with replacement?"
             probes.proportion(int(np.sum(chosen == i)), n, p, hint, slips, what=what)
-    first, second = (probes.array(answer(np.arange(90.0), 50, 2, rng), (50,)) for _ in range(2))
-    probes.fresh(first, second)
-    if first.max() < 45:
-        raise Wrong("Of 90 individuals, you chose none of the fitter half. Can any of them enter?")
+        independent(chosen, "Your parents")
+
+    def winners(fitness: np.ndarray, size: int) -> np.ndarray:
+        return probes.array(answer(fitness, size, 2, rng), (size,))
+
+    ranks = across_calls(lambda: winners(np.arange(90.0), 45), "your parents")
+    what = "Of 90 individuals, the share of your parents from the fitter half"
+    probes.proportion(
+        int(np.sum(ranks >= 45)), ranks.size, 3 / 4, "Can any of them enter?", what=what
+    )
+    chosen = winners(np.array([2.0, 7, 2, 7]), 2000)
+    what = "With the fitnesses 2, 7, 2 and 7, the share of your parents that have 7"
+    probes.proportion(np.sum(chosen % 2), 2000, 3 / 4, "Is the winner an entrant?", what=what)
 
 
 @judge("6.4")
@@ -97,13 +116,13 @@ def survival_of_a_schema(answer: Any, rng: np.random.Generator) -> None:
     )
 
 
-@judge("6.5")
-def crossing_tours(answer: Any, rng: np.random.Generator) -> None:
-    for n, cut in [(6, 3), (6, 1), (9, 4), (9, 8), (12, 5), (12, 2), (15, 7)]:
+@function_judge("6.5", keeps_arguments=True)
+def crossing_tours(answer: Any, rng: Meter) -> None:
+    for n, cut in [(6, 3), (6, 1), (9, 4), (9, 8), (12, 5), (12, 2), (15, 7), (7, 0), (7, 7)]:
         mother = rng.permutation(n).tolist()
         father = rng.permutation(n).tolist()
         call = f"For the parents {mother} and {father} and cut = {cut}, your child"
-        child = probes.array(probes.function(answer)(mother[:], father[:], cut), what=call)
+        child = probes.array(answer(mother, father, cut), what=call)
         if child.shape != (n,) or sorted(child) != list(range(n)):
             raise Wrong(f"{call} is not a tour: it must have each city exactly once.")
         if child[:cut].tolist() != mother[:cut]:
@@ -129,9 +148,12 @@ def deceptive_function(answer: Any, rng: np.random.Generator) -> str:
     return "Each bit, judged alone, leads away from the optimum."
 
 
-@judge("6.8")
-def from_nothing(answer: Any, rng: np.random.Generator) -> None:
-    evolve = probes.function(answer)
+@function_judge(
+    "6.8",
+    (lambda x: 1 + sum(x), [[0, 1] * 3, [1, 0] * 3] * 2, 0.2, 2),
+    without=["mcsim_core.optimize.genetic"],
+)
+def from_nothing(evolve: Any, rng: Meter) -> None:
 
     def children(population: list[list[int]], p: float, repeats: int) -> np.ndarray:
         broods = [
@@ -142,7 +164,15 @@ def from_nothing(answer: Any, rng: np.random.Generator) -> None:
     _judge_mutation(children([[0] * 6] * 20, 0.2, 40), 0.2, "zeros")
     _judge_mutation(1 - children([[1] * 3] * 10, 0.4, 50), 0.4, "ones")
     _judge_parents(children([[0] * 4, [1] * 4, [1] * 4, [0] * 4, [0] * 4] * 2, 0.0, 250))
-    probes.fresh(*(children([[0] * 9] * 9, 0.5, 1) for _ in range(2)))
+
+    across_calls(lambda: children([[0] * 3] * 9, 0.5, 1).sum(axis=1), "your mutations", 150)
+    halves = [[0] * 6, [1] * 6] * 3
+    brood = partial(_last, evolve, lambda x: 0.5, halves, 0, 1, rng)
+    rows = across_calls(lambda: brood().sum(axis=1), "the children", 500)
+    mixed = [row[(row > 0) & (row < 6)] for row in rows]  # a child's ones show where it was cut
+    alike = [pair[0] in (pair[1], 6 - pair[1]) for pair in mixed if len(pair) > 1]
+    what = "The share of pairs of children whose cuts are equal or opposite"
+    probes.proportion(sum(alike), len(alike), 9 / 25, "Has each a cut of its own?", what=what)
 
     judged = set()
 
@@ -165,7 +195,7 @@ def from_nothing(answer: Any, rng: np.random.Generator) -> None:
 def _last(
     evolve: Any, f: Any, first: list[list[int]], p: float, count: int, rng: np.random.Generator
 ) -> np.ndarray:
-    last = evolve(f, [list(individual) for individual in first], p, count, rng)
+    last = evolve(f, first, p, count, rng)
     bits = probes.array(last, np.shape(first), "Your last population")
     if not np.isin(bits, (0, 1)).all():
         raise Wrong("Your last population holds something other than zeros and ones.")
@@ -181,7 +211,7 @@ def _judge_mutation(flipped: np.ndarray, p: float, parents: str) -> None:
         (p / length, "Each bit has the chance p, and not each child."),
         (p / 2, "A mutation flips the bit, and does not draw it again."),
     ]
-    hint = "Each bit of a child is flipped with probability p."
+    hint = "Is each bit of each child flipped with probability p, and on a copy of its own?"
     probes.proportion(flipped.sum(), flipped.size, p, hint, slips, what=f"{case} bits flipped")
     spared = int(np.sum(~flipped.any(axis=1)))
     hint = "Does each bit get a uniform number of its own?"
@@ -196,7 +226,7 @@ def _judge_parents(children: np.ndarray) -> None:
         (0.4, "Fitness seems to play no part."),
         (1 - 0.6**2, "That is what tournaments of two would give. Use the roulette."),
     ]
-    hint = "Draw each parent with a probability in proportion to its fitness."
+    hint = "Is each parent drawn anew, with a probability in proportion to its fitness?"
     for end, place in [("begin", 0), ("end", -1)]:
         what = f"{case} that {end} with 1"
         probes.proportion(children[:, place].sum(), len(children), share, hint, slips, what=what)

@@ -7,8 +7,17 @@ import numpy as np
 from scipy import special
 from scipy.sparse import csgraph
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
+from mcsim_exercises import probes
+from mcsim_exercises.general.domains import cases
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.randomness import (
+    across_calls,
+    distinct,
+    independent,
+)
+from mcsim_exercises.general.rules import NUMPY_ALONE
 
 __all__: list[str] = []
 
@@ -44,47 +53,50 @@ def run_length(answer: Any, rng: np.random.Generator) -> None:
     probes.close(steps, 1_560_000, hint, slips, rtol=0.03, what="Your number of steps")
 
 
-@judge("7.3")
-def thrifty_sampler(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("7.3", (lambda x: -x * x / 2, 0.5, 30))
+def thrifty_sampler(answer: Any, rng: Meter) -> None:
     n = 40_000
     batches = 40
-    path = probes.function(answer)(lambda x: -((x - 3) ** 2) / 2, 3.0, n, rng)
+    path = answer(lambda x: -((x - 3) ** 2) / 2 - 2000, 3.0, n, rng)
     x = probes.array(path, (n,), "Your path") - 3
     if np.all(x[1:] != x[:-1]):
         raise Wrong(
             f"On a normal target of variance 1 your values have variance {x.var():.2f}, and none "
             "is ever repeated. Where is the chain after a proposal has been refused?"
         )
-    hint = "Is a move accepted with probability p(y)/p(x), and the chain's own state recorded?"
+    hint = "Is each move accepted with a new draw, by p(y)/p(x), and the state then recorded?"
     for values, exact, what in [(x + 3, 3, "mean"), (x**2, 1, "variance")]:
         what = f"On a normal target of mean 3 and variance 1, your chain's {what}"
         if abs(x).max() > 10:
             raise Wrong(f"Your chain strays {abs(x).max():.0f} deviations from the peak. {hint}")
         probes.mean(values.reshape(batches, -1).mean(axis=1), exact, hint, what=what)
 
-    flat, again = (probes.array(answer(lambda x: 0.0, 900.0, 60, rng), (60,)) for _ in range(2))
+    flat = probes.array(answer(lambda x: 0.0, 900, 2000, rng), (2000,))
     if (flat[2:] == flat[1:-1]).any():
         raise Wrong(
             "On a flat target every proposal is accepted, and yet your path repeats values. "
-            "Does each proposal add just one entry?"
+            "Does each proposal add just one entry, and keep its decimals?"
         )
     if abs(flat[0] - 900) > 50:
         raise Wrong(f"From x = 900 your path begins at {flat[0]:.3g}. Does it start from x?")
-    probes.fresh(flat, again)
+    independent(np.diff(flat), "On a flat target, your steps")
     path = probes.array(answer(lambda x: -x if x > 0 else -np.inf, 1.0, n, rng), (n,), "Your path")
-    hint = "A proposal where the density is zero is refused like any other. Is it drawn again?"
+    hint = "Is each ratio that of the present state? Is a zero density refused like any other?"
     what = "On an exponential target of mean 1, your chain's mean"
     probes.mean(path.reshape(batches, -1).mean(axis=1), 1, hint, what=what)
 
 
-@judge("7.4")
-def fair_walk(answer: Any, rng: np.random.Generator) -> None:
-    for n in (5, 9):
-        friends = np.triu(rng.random((n, n)) < 0.3, 1).astype(int)
-        friends[0, 1:] = 1  # one knows everybody
-        friends[1:, -1] = 0  # and one knows nobody else
+@function_judge("7.4", without=NUMPY_ALONE)
+def fair_walk(answer: Any, rng: Meter) -> None:
+    for n, links in cases(rng, [(5, 0.3), (9, 0.3)], 3, n=(2, 24), links=(0.0, 1.0)):
+        friends = np.triu(rng.random((n, n)) < links, 1).astype(int)
+        if n < 10:
+            friends[0, 1:] = 1  # one knows everybody
+            friends[1:, -1] = 0  # and one knows nobody else
+        else:
+            friends |= np.eye(n, k=1, dtype=int)  # a chain of friends joins them all
         friends += friends.T
-        result = probes.function(answer)(friends.copy())
+        result = answer(friends)
         if getattr(result, "dtype", None) == friends.dtype:  # np.zeros_like has cut off fractions
             result = answer(friends.astype(float))
         P = probes.array(result, (n, n), "Your matrix")
@@ -99,37 +111,50 @@ def fair_walk(answer: Any, rng: np.random.Generator) -> None:
             raise Wrong("Your chain is reducible: some members can never be reached from others.")
         if not np.allclose(after := P.mean(axis=0), 1 / n):
             raise Wrong(
-                f"Starting from the uniform distribution on {n} members, one step gives the most "
-                f"popular one the probability {after[0]:.3f}. Which moves should be refused: "
-                "those to a member with more friends, or with fewer?"
+                f"Starting from the uniform distribution on {n} members, one step gives one of "
+                f"them the probability {after.max():.3f}. Is the flow each way equal? Which moves "
+                "should be refused: those to a member with more friends, or with fewer?"
             )
 
 
-@judge("7.5")
-def gibbs_sweep(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("7.5", (np.ones(4), np.ones(4)), may_ignore=["x", "y"])
+def gibbs_sweep(answer: Any, rng: Meter) -> None:
     n = 40_000
     mean = 1 / (math.e * special.exp1(1)) - 1
     x = np.ones(n)
     y = np.ones(n)
     for _ in range(25):
-        x, y = probes.parts(probes.function(answer)(x, y, rng), "x", "y")
+        before = x, y
+        x, y = probes.parts(answer(x, y, rng), "x", "y")
         x = probes.array(x, (n,), "Your x")
         y = probes.array(y, (n,), "Your y")
         if max(x.max(), y.max()) > 100:
-            raise Wrong("Your values grow huge. NumPy's exponential takes the mean, not the rate.")
-    hint = "Hold one variable fixed, and collect the terms of the exponent that hold the other."
+            raise Wrong(
+                "Your values grow huge. Do you give NumPy's exponential the mean, or a rate?"
+            )
+        if np.mean(np.equal(before, (x, y))) > 0.01:
+            raise Wrong("Some of your values have not changed. Redraw both, in every chain.")
+    hint = "Has each chain its own draws, at the rate that the exponent gives with the other fixed?"
     slips = [(1, "That is the mean without the term xy, which ties the two together.")]
     probes.mean(x, mean, hint, slips, what="After 25 sweeps, the mean of x")
     probes.mean(y, mean, hint, slips, what="After 25 sweeps, the mean of y")
     slips = [(mean**2, "Your x and y are independent. Does the second draw see the new value?")]
     probes.mean(x * y, 1 - mean, hint, slips, what="After 25 sweeps, the mean of xy")
-    first, second = (probes.array(answer(np.ones(7), np.ones(7), rng), (2, 7)) for _ in range(2))
-    probes.fresh(first, second)
+    for name, values, other in [("x", x, y), ("y", y, x)]:
+        distinct(values, f"your values of {name}")
+        independent(values, f"Your chains' values of {name}")
+        probes.distribution(
+            values * (1 + other), lambda z: -np.expm1(-z), f"They are {name} times its rate. {hint}"
+        )
+    across_calls(
+        lambda: probes.array(answer(np.ones(6), np.ones(6), rng), (2, 6))[0], "your chains"
+    )
 
 
-@judge("7.7")
-def from_nothing(answer: Any, rng: np.random.Generator) -> None:
-    chain = probes.function(answer)
+@function_judge(
+    "7.7", (lambda x: -x * x / 2, lambda x, rng: x + rng.normal(), lambda x, y: 0.0, 0.5, 30)
+)
+def from_nothing(chain: Any, rng: Meter) -> None:
     # On three states every chance of a move is known, and each step is a fresh trial of one.
     p = [0.2, 0.5, 0.3]
     q = np.array([[0, 0.8, 0.2], [0.4, 0, 0.6], [0.1, 0.9, 0]])
@@ -172,22 +197,25 @@ def from_nothing(answer: Any, rng: np.random.Generator) -> None:
     def onwards(x: float, rng: np.random.Generator) -> float:
         return x + 1 + rng.random()
 
-    first, second = (probes.array(chain(flat, onwards, flat, 70.0, 9, rng), (9,)) for _ in "ab")
-    if not 70 <= first[0] <= 72 or np.any(np.diff(first) < 1):
+    def steep(x: float) -> float:
+        return 2000 * x if x < 90 else -math.inf
+
+    first = probes.array(chain(flat, onwards, flat, 70, 9, rng), (9,))
+    if not 71 < first[0] < 72 or np.any(np.diff(first) < 1):
         raise Wrong(
-            "From x = 70, where every proposal is a step of 1 or more and should be accepted, your "
-            f"path begins {first[:3].round(2).tolist()}."
+            "From x = 70, where every proposal is a step of 1 to 2 and should be accepted, your "
+            f"path begins {first[:3].round(2).tolist()}. Is each state recorded in full, at step 4?"
         )
-    probes.fresh(first, second)
+    last = probes.array(chain(steep, onwards, flat, 70.0, 30, rng), (30,))[-1]
+    if not 88 <= last < 90:
+        raise Wrong(f"On a density that rises steeply to 90, and is then 0, you end at {last:.3g}.")
 
 
-@judge("7.8")
-def there_and_back(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("7.8", keeps_arguments=True)
+def there_and_back(answer: Any, rng: Meter) -> None:
     x = np.array([1.0])
     v = np.array([0.0])
-    end = probes.parts(probes.function(answer)(np.negative, x, v, 0.5, 1), "x", "v")
-    if x[0] != 1 or v[0] != 0:
-        raise Wrong("Your function changed an array that it was given. Write `x = x + ...`.")
+    end = probes.parts(answer(np.negative, x, v, 0.5, 1), "x", "v")
     slips = [
         ([0.875, -0.5], "Is the second gradient taken at the new position?"),
         ([0.875, -0.25], "The velocity has had only the first of its two half-steps."),
@@ -201,14 +229,14 @@ def there_and_back(answer: Any, rng: np.random.Generator) -> None:
     found = [probes.number(part) for part in end]
     probes.close(found, [0.875, -0.46875], "Follow the example in the text.", slips, what=what)
 
-    for d, epsilon, leaps in [(3, 0.3, 7), (2, 0.1, 20)]:
+    for d, epsilon, leaps in cases(rng, [(3, 0.3, 7)], d=(1, 6), epsilon=(0.01, 0.2), L=(1, 20)):
         x, v = rng.normal(size=(2, d))
-        end = probes.parts(answer(np.sin, x.copy(), v.copy(), epsilon, leaps), "x", "v")
+        end = probes.parts(answer(np.sin, x, v, epsilon, leaps), "x", "v")
         for _ in range(leaps):
             halfway = v + epsilon / 2 * np.sin(x)
             x = x + epsilon * halfway
             v = halfway + epsilon / 2 * np.sin(x)
-        hint = "One step is right. Do you make L of them, with the g and the epsilon given?"
+        hint = "Do you make L whole steps, with the g and the epsilon given, for all of x?"
         for name, found, right in zip("xv", end, (x, v)):
             what = f"After {leaps} steps of {epsilon} with g = sin, your {name}"
             probes.close(found, right, hint, rtol=1e-8, atol=1e-9, what=what)

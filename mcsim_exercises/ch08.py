@@ -7,9 +7,17 @@ import numpy as np
 from scipy import stats
 
 from mcsim_core.base.estimate import Estimate
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
 from mcsim_core.random import discrepancy, qmc
+from mcsim_exercises import probes
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.randomness import (
+    distinct,
+    frequencies,
+    independent,
+)
+from mcsim_exercises.general.rules import NUMPY_ALONE
 
 __all__: list[str] = []
 
@@ -41,9 +49,10 @@ def four_direction_numbers(answer: Any, rng: np.random.Generator) -> None:
     probes.close(answer, (25, 9, 91, 21), hint, slips, rtol=0)
 
 
-@judge("8.3")
-def star_on_a_line(answer: Any, rng: np.random.Generator) -> None:
-    for x in ([0.9, 0.1, 0.2], [0.7, 0.95, 0.6, 0.4], [0.3, 0.3, 0.8], [0.5], rng.random(50)):
+@function_judge("8.3")
+def star_on_a_line(answer: Any, rng: Meter) -> None:
+    listed = [[0.9, 0.1, 0.2], [0.7, 0.95, 0.6, 0.4], [0.3, 0.3, 0.8], [0.5], [0.0], [0.9, 0.9]]
+    for x in [*listed, [0.5, 0.0, 0.75, 0.25], *(rng.random(n).tolist() for n in (7, 50, 512))]:
         n = len(x)
         exact = discrepancy.star(x)
         gaps = np.sort(x) - (np.arange(n) + 0.5) / n
@@ -56,48 +65,64 @@ def star_on_a_line(answer: Any, rng: np.random.Generator) -> None:
             (0.5 / n + gaps.max(), both),
             (0.5 / n - gaps.min(), both),
         ]
-        what = f"For {x if n < 5 else '50 random points'}, your discrepancy"
-        result = probes.function(answer)(np.array(x))
+        what = f"For {x if n < 5 else f'{n} random points'}, your discrepancy"
+        result = answer(np.array(x))
         probes.close(result, exact, "See (8.2).", slips, rtol=1e-6, what=what)
 
 
-@judge("8.4")
-def is_it_a_net(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("8.4", without=["mcsim_core.random.discrepancy"])
+def is_it_a_net(answer: Any, rng: Meter) -> None:
     line = np.arange(16) / 16
     grid = np.column_stack([np.repeat(line[::4], 4), np.tile(line[::4], 4)]) + 1 / 8
     net = qmc.sobol(16, 2)
     coarse = np.column_stack([np.floor(net[:, 0] * 8) / 8, net[:, 1]]) + 1 / 32
-    thin = "Try the thinnest boxes too, in both directions: there are m + 1 shapes."
-    edge = "A point on an edge belongs to the box above it or to its right."
-    cases = [
+    thin = "Do you try the thinnest boxes too, in both directions? There are m + 1 shapes."
+    edge = "Does a point on an edge count for the box above it or to its right?"
+    listed = [
         *(
-            (qmc.sobol(n, 2, True, rng=rng), f"{n} scrambled Sobol' points", "Round down.")
+            (qmc.sobol(n, 2, True, rng=rng), f"{n} scrambled Sobol' points", "Do you round down?")
             for n in (16, 2, 128)
         ),
         (net, "16 plain Sobol' points", edge),
-        (grid, "a 4 by 4 grid", "Square boxes are only one of the shapes."),
-        (np.column_stack([line, line]), "16 points on the diagonal", "Strips are not enough."),
+        (grid, "a 4 by 4 grid", "Do you try shapes besides the square?"),
+        (
+            np.column_stack([line, line]),
+            "16 points on the diagonal",
+            "Do you try more than strips?",
+        ),
         (coarse, "16 points with only 8 different first coordinates", thin),
         (coarse[:, ::-1], "16 points with only 8 different second coordinates", thin),
-        (qmc.sobol(64, 3)[:, 1:], "coordinates 2 and 3 of 64 Sobol' points", "Try every shape."),
+        (
+            qmc.sobol(64, 3)[:, 1:],
+            "coordinates 2 and 3 of 64 Sobol' points",
+            "Is every shape tried?",
+        ),
     ]
-    for points, name, hint in cases:
-        said = probes.number(probes.function(answer)(points.copy()), "Your result")
+    for m in (1, 2, 3, 4, 5, 6) * 10:  # an exchange may spoil one shape of box, and no other
+        points = qmc.sobol(2**m, 2, True, rng=rng)
+        pair = points[:, 0].argsort()[rng.integers(2**m) ^ np.array([0, 2 ** rng.integers(m)])]
+        points[pair, 1] = points[pair[::-1], 1]
+        name = f"{2**m} Sobol' points of which two have exchanged a coordinate"
+        listed.append((points, name, "Do you try every box of all m + 1 shapes?"))
+    for points, name, hint in listed:
+        said = probes.number(answer(points), "Your result")
         if said not in (0, 1):
             raise Wrong(f"Your function returned {said:g}. It should return True or False.")
         if said != (discrepancy.t_value(points) == 0):
             raise Wrong(f"For {name} you returned {bool(said)}, which is wrong. {hint}")
 
 
-@judge("8.5")
-def honest_error_bar(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("8.5", (lambda x: np.exp(x.sum(axis=-1)), 2))
+def honest_error_bar(answer: Any, rng: Meter) -> None:
     exact = (2 + math.sqrt(2) + 5 * math.asinh(1)) / 15
     rough = _errors(answer, _distance, 4, exact, rng)
     actual, _, seen = rough
     if actual > 0.0035:  # random points give 0.0055
-        raise Wrong(f"{seen} That is little better than random. Use a few large scrambled sets.")
+        raise Wrong(
+            f"{seen} That is little better than random. Are there a few large scrambled sets?"
+        )
     too_large = "Which of your numbers are independent, and how many are there?"
-    too_small = "Divide the replicates' spread by the root of their own number."
+    too_small = "Are the replicates independent, and is their spread divided by √R?"
     # A formula that happens to suit one integrand will not suit a much smoother one.
     smooth = _errors(answer, lambda x: np.exp(x.sum(axis=-1)), 1, math.e - 1, rng, runs=30)
     for actual, claimed, seen in [rough, smooth]:
@@ -156,7 +181,7 @@ def _errors(
         used += np.size(x) // d
         return f(np.asarray(x))
 
-    results = [probes.estimate(probes.function(answer)(counted, d, rng)) for _ in range(runs)]
+    results = [probes.estimate(answer(counted, d, rng)) for _ in range(runs)]
     values, stderrs = np.transpose(results)
     actual = math.sqrt(np.mean((values - exact) ** 2))
     claimed = math.sqrt(np.mean(stderrs**2))
@@ -164,7 +189,7 @@ def _errors(
     if used > 2048 * runs:
         raise Wrong(f"You evaluate f at {used // runs:,} points, and the budget is 2,048.")
     if claimed < 1e-14 or np.ptp(values) == 0:
-        raise Wrong(f"{seen} Scramble each replicate afresh, with the `rng` that you are given.")
+        raise Wrong(f"{seen} Is each replicate scrambled afresh?")
     return actual, claimed, seen
 
 
@@ -184,8 +209,8 @@ def beat_sobol(answer: Any, rng: np.random.Generator) -> str:
     return f"Your star discrepancy is {abs(excess):.4f}."
 
 
-@judge("8.7")
-def sobol_from_nothing(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("8.7", without=NUMPY_ALONE, keeps_arguments=True)
+def sobol_from_nothing(answer: Any, rng: Meter) -> None:
     def coordinate(c: list[int], first: list[int], bits: int, gray: bool = True) -> np.ndarray:
         polynomial = int("".join(map(str, [1, *c, 1])), 2)
         i = np.arange(2**bits)
@@ -202,6 +227,8 @@ def sobol_from_nothing(answer: Any, rng: np.random.Generator) -> None:
         ([0, 1], [1, 3, 1], 7),
         ([1, 0, 0], [1, 3, 5, 13], 8),
         ([0, 0, 1], [1, 1, 3, 3], 6),
+        ([1, 1, 0, 1], [1, 1, 5, 11, 7], 12),
+        ([1], [1, 1], 2),
     ]:
         right = coordinate(c, first, bits)
         slips = [
@@ -212,15 +239,15 @@ def sobol_from_nothing(answer: Any, rng: np.random.Generator) -> None:
         hint = "Follow steps 2 to 4 by hand."
         if bits > len(first):
             hint = "Your points were right when no new m was needed. Compare your m with (8.5)."
-        found = probes.function(answer)(list(c), list(first), bits)
+        found = answer(c, first, bits)
         what = f"For c = {c}, first = {first} and B = {bits}, your coordinate"
         probes.close(found, right, hint, slips, rtol=0, what=what)
 
 
-@judge("8.8")
-def latin_hypercube(answer: Any, rng: np.random.Generator) -> None:
-    for n, d in [(7, 5), (2000, 3)]:
-        x = probes.array(probes.function(answer)(n, d, rng), (n, d), "Your set of points")
+@function_judge("8.8", (5, 2))
+def latin_hypercube(answer: Any, rng: Meter) -> None:
+    for n, d in [(7, 5), (1, 2), (3, 1), (2000, 4)]:
+        x = probes.array(answer(n, d, rng), (n, d), "Your set of points")
         strips, within = np.divmod(n * x, 1)
         if not (np.arange(n) == np.sort(strips, axis=0).T).all():
             raise Wrong(f"With n = {n}, an axis does not have one point in each of its strips.")
@@ -235,25 +262,41 @@ def latin_hypercube(answer: Any, rng: np.random.Generator) -> None:
             "The strips are right, but the points are not uniform within their cells. "
             "Does every coordinate of every point get its own uniform number?"
         )
-    again = np.floor(n * probes.array(answer(n, d, rng), (n, d)))
-    probes.fresh(np.unique(strips, axis=0), np.unique(again, axis=0))
+    order = x[:, 0].argsort()
+    for k in range(1, d):
+        independent(strips[order, k], "Taken along the first axis, the strips of another")
+        independent(within[:, k], "The places within the strips")
+        cells = (10 * x[:, k - 1]) // 1 * 10 + (10 * x[:, k]) // 1
+        hint = "Does each axis have a permutation of its own?"
+        frequencies(cells, np.full(100, 0.01), hint, what="On a 10 by 10 grid, one cell")
+    small = [probes.array(answer(3, 2, rng), (3, 2)) for _ in range(600)]
+    rows = np.array([3 * points[points[:, 0].argsort(), 1] // 1 for points in small])
+    what = "With n = 3, one pairing of the strips"
+    frequencies(3 * rows[:, 0] + rows[:, 1], (1 - np.eye(3).ravel()) / 6, hint, what=what)
+    distinct(small, "your coordinates")
 
 
 def _largest_correlation(x: np.ndarray) -> float:
     return float(np.abs(np.triu(np.corrcoef(x.T), 1)).max())
 
 
-@judge("8.9")
-def lattice_rule(answer: Any, rng: np.random.Generator) -> None:
+@function_judge(
+    "8.9", (lambda x: np.exp(x).sum(axis=1), np.array([1, 3]), 8, 3), without=NUMPY_ALONE
+)
+def lattice_rule(answer: Any, rng: Meter) -> None:
     calls: list[np.ndarray] = []
-    for f, z, n, replicates in [(np.exp, [1, 7, 18], 31, 5), (np.square, [1, 3], 8, 400)]:
+    for f, z, n, replicates in [
+        (np.exp, [1, 7, 18], 31, 5),
+        (np.exp, [1], 2, 2),
+        (np.square, [1, 3], 8, 400),
+    ]:
 
         def watched(x: np.ndarray, f: Any = f, shape: tuple[int, int] = (n, len(z))) -> np.ndarray:
             calls.append(probes.array(x, shape, "The set of points that you give f").copy())
             return f(calls[-1]).sum(axis=1)
 
         calls.clear()
-        result = probes.function(answer)(watched, np.array(z), n, replicates, rng)
+        result = answer(watched, np.array(z), n, replicates, rng)
         value, stderr = probes.estimate(result)
         if len(calls) != replicates:
             raise Wrong(f"For R = {replicates}, your number of calls of f is {len(calls)}.")
@@ -276,8 +319,7 @@ def lattice_rule(answer: Any, rng: np.random.Generator) -> None:
     for u in (n * first[:, 0], n * (first[:, 0] - first[:, 1]), first[:, 1] - z[1] * first[:, 0]):
         if stats.kstest(u % 1, "uniform").pvalue < probes.FALSE_ALARM:
             raise Wrong("Your shifts are not uniform in the cube. Is each coordinate drawn anew?")
-    answer(watched, np.array(z), n, 2, rng)
-    probes.fresh(calls[0], calls[-2])
+        independent(u % 1, "Your shifts")
 
 
 def _require_shifted_lattices(x: np.ndarray, z: list[int]) -> None:

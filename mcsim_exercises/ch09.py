@@ -6,9 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
 from mcsim_core.random import generators, randomness
+from mcsim_exercises import probes
+from mcsim_exercises.general.domains import cases
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.rules import PACKAGE
 
 __all__: list[str] = []
 
@@ -48,9 +52,8 @@ def _require_uniform(pvalues: list[float], too_small: str, too_large: str) -> No
         )
 
 
-@judge("9.2")
-def neighbours(answer: Any, rng: np.random.Generator) -> None:
-    test = probes.function(answer)
+@function_judge("9.2")
+def neighbours(test: Any, rng: Meter) -> None:
     too_small = "Is the standard error too small? Are successive products uncorrelated?"
     too_large = "Is the standard error too large? Does it belong to the products that you now use?"
     pvalues = [_pvalue(test, u) for n in (1000, 600) for u in rng.random((3000, n))]
@@ -64,9 +67,8 @@ def neighbours(answer: Any, rng: np.random.Generator) -> None:
             raise Wrong(f"Neighbours with a strong {kind} correlation get the p-value {p:.2g}.")
 
 
-@judge("9.3")
-def maximum_of_t(answer: Any, rng: np.random.Generator) -> None:
-    test = probes.function(answer)
+@function_judge("9.3")
+def maximum_of_t(test: Any, rng: Meter) -> None:
     for t, repeats in (8, 100), (3, 30):
         _require_uniform(
             [_pvalue(test, u, t) for u in rng.random((repeats, 125 * t))],
@@ -78,6 +80,12 @@ def maximum_of_t(answer: Any, rng: np.random.Generator) -> None:
         raise Wrong("Sorting each group upsets your test. Is a group t successive numbers?")
     if (p := _pvalue(test, np.repeat(rng.random(4000), 2), 4)) > 1e-4:
         raise Wrong(f"A generator that gives every number twice gets the p-value {p:.2g}.")
+    for t, power in cases(rng, t=(1, 12), power=(0.9, 1.1)):  # maxima too large, and too small
+        u = rng.random(600 * t) ** power
+        right = stats.kstest(u.reshape(-1, t).max(axis=1) ** t, "uniform").pvalue
+        hint = "Is it the two-sided test, of the largest in each group of t, against their CDF?"
+        what = f"For t = {t} and numbers that are slightly off, your p-value"
+        probes.close(_pvalue(test, u, t), right, hint, rtol=0.15, atol=0.003, what=what)
 
 
 def _whole(answer: Any, what: str) -> int:
@@ -111,16 +119,19 @@ def disguised_lcg(answer: Any, rng: np.random.Generator) -> None:
             raise Wrong(f"Modulo {m} your multiplier acts as {a % m}, and not as that part's own.")
 
 
-@judge("9.6")
-def birthdays_from_nothing(answer: Any, rng: np.random.Generator) -> None:
-    test = probes.function(answer)
+@function_judge("9.6", without=PACKAGE)
+def birthdays_from_nothing(test: Any, rng: Meter) -> None:
     # In the text's five birthdays, the spacing round the end of the year is a repeat.
-    cases = [(np.array([50.5, 7.5, 95.5, 19.5, 62.5]) / 100, 1, 100)]
-    cases.append((np.array([5, 0, 0, 7, 9, 5, 1, 9, 6, 2]) / 10 + 0.05, 2, 10))
-    for n, d, k in [(300, 2, 1000), (400, 3, 128), (200, 1, 2**19), (500, 4, 50)] * 3:
-        cases.append((rng.random(n * d), d, k))
-    for u, d, k in cases:
-        repeats, p = probes.parts(test(u.copy(), d, k), "repeats", "p-value")
+    listed = [(np.array([50.5, 7.5, 95.5, 19.5, 62.5]) / 100, 1, 100)]
+    listed.append((np.array([5, 0, 0, 7, 9, 5, 1, 9, 6, 2]) / 10 + 0.05, 2, 10))
+    for n, d, k in [(300, 2, 1000), (400, 3, 128), (200, 1, 2**19), (500, 4, 50)] * 3 + [
+        (60, 1, 500),
+        (2500, 3, 1000),
+        (20, 2, 5000),
+    ]:
+        listed.append((rng.random(n * d), d, k))
+    for u, d, k in listed:
+        repeats, p = probes.parts(test(u, d, k), "repeats", "p-value")
         n = len(u) // d
         days = k**d
         digits = (k * u).astype(np.int64).reshape(n, d)
@@ -129,9 +140,9 @@ def birthdays_from_nothing(answer: Any, rng: np.random.Generator) -> None:
         right = n - len({*inner, birthdays[0] + days - birthdays[-1]})
         case = f"With {n} groups, d = {d} and k = {k}, your"
         slips = [(n - 1 - len(set(inner)), "Is the spacing round the end of the year among yours?")]
-        hint = "Are the birthdays sorted? Three equal spacings count as two repeats."
+        hint = "Are the birthdays made and sorted as stated? Do three equal spacings count as two?"
         probes.close(repeats, right, hint, slips, rtol=0, what=f"{case} number of repeats")
         mean = n**3 / (4 * days)
         slips = [(stats.poisson.sf(right, mean), "Does your tail include the count that you saw?")]
-        hint = "In (9.2), n is the number of groups and D is the number of cells."
+        hint = "Is it the upper tail, with n in (9.2) the number of groups, and D of cells?"
         probes.close(p, stats.poisson.sf(right - 1, mean), hint, slips, what=f"{case} p-value")

@@ -1,12 +1,19 @@
 """Judges for chapter 11: variance reduction."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
+from mcsim_exercises import probes
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.randomness import (
+    calibrated,
+)
+from mcsim_exercises.general.rules import PACKAGE
 
 __all__: list[str] = []
 
@@ -30,11 +37,11 @@ def neyman(answer: Any, rng: np.random.Generator) -> None:
     probes.close(stderr, 3 / math.sqrt(1000), hint, slips, rtol=0.006, what="The standard error")
 
 
-@judge("11.2")
-def paired(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("11.2", (np.square, 20))
+def paired(answer: Any, rng: Meter) -> None:
     pairs = 20_000
     mean = math.log(2)
-    value, stderr = probes.estimate(probes.function(answer)(lambda u: 1 / (1 + u), pairs, rng))
+    value, stderr = probes.estimate(answer(lambda u: 1 / (1 + u), pairs, rng))
     right, plain = (math.sqrt((m - mean**2) / pairs) for m in (1 / 4 + mean / 3, 1 / 2))
     if abs(value - mean) > probes.SIGMAS * plain:
         raise Wrong(f"For 1/(1 + u) you estimate {value:.4f}, and the mean is ln 2 = {mean:.4f}.")
@@ -44,17 +51,19 @@ def paired(answer: Any, rng: np.random.Generator) -> None:
     ]
     hint = "Is the second of each pair drawn at 1 - u, and the error taken from the pairs' means?"
     probes.close(stderr, right, hint, slips, rtol=0.05, what="For 1/(1 + u), your standard error")
-    first, second = (probes.estimate(answer(np.square, 5000, rng)) for _ in range(2))
-    right = math.sqrt(1 / 180 / 5000)
-    what = "For u squared and 5,000 pairs, your"
-    probes.close(first[0], 1 / 3, hint, rtol=0, atol=probes.SIGMAS * right, what=f"{what} estimate")
-    probes.close(first[1], right, hint, rtol=0.06, what=f"{what} standard error")
-    probes.fresh(first, second)
+    run = partial(answer, np.square, 45, rng)
+    calibrated(run, 1 / 3, math.sqrt(1 / 180 / 45), "For u squared and 45 pairs", hint)
 
 
-@judge("11.3")
-def controlled(answer: Any, rng: np.random.Generator) -> None:
-    for n, g_mean, true_slope in [(4000, 2.0, -1.5), (3000, 3.5, 0.6)]:
+@function_judge("11.3")
+def controlled(answer: Any, rng: Meter) -> None:
+    for n, g_mean, true_slope in [
+        (4000, 2.0, -1.5),
+        (3000, 3.5, 0.6),
+        (1500, 0.0, 4.0),
+        (2000, -1.0, -0.2),
+        (12, 7, 2.0),
+    ]:
         g = rng.normal(3, 2, n)
         _try_control(answer, 5 + true_slope * g + rng.normal(size=n), g, g_mean)
 
@@ -65,25 +74,26 @@ def _try_control(answer: Any, y: np.ndarray, g: np.ndarray, g_mean: float) -> No
     slips = [
         (y.mean(), "That is the plain mean. Measure the control's luck from its true mean."),
         (y.mean() + slope * luck, "The correction has the wrong sign."),
+        (y.mean() - slope * len(g) / (len(g) - 1) * luck, "`np.cov` and `np.var` differ in ddof."),
         (y.mean() - luck, "The coefficient is not always 1: estimate it."),
         (y.mean() - np.corrcoef(y, g)[0, 1] * luck, "The coefficient is not the correlation."),
         (y.mean() - slope * g.var() / y.var() * luck, "Divide by the variance of g, not of y."),
     ]
-    found = probes.function(answer)(y.copy(), g.copy(), g_mean)
-    hint = "Subtract c times the gap between the control's sample mean and its true mean."
+    found = answer(y, g, g_mean)
+    hint = "Do you subtract c times the gap between the control's sample mean and its true mean?"
     probes.close(found, y.mean() - slope * luck, hint, slips, what="On a test, your estimate")
 
 
 @judge("11.4")
 def conditioned(answer: Any, rng: np.random.Generator) -> None:
     function, gain = probes.parts(answer, "given_u", "gain")
-    u = np.array([0, 0.6, 0.8, 1])
+    u = np.array([0, 0.28, 0.6, 0.8, 1])
     slips = [
         (np.sqrt(1 - u**2), "That is the chance of a hit, and a hit scores 4."),
         (4 * (1 - u**2), "The condition is on the square of V."),
     ]
     hint = "Which values of V hit?"
-    what = "At u = 0, 0.6, 0.8 and 1, your function"
+    what = "At u = 0, 0.28, 0.6, 0.8 and 1, your function"
     probes.close(probes.function(function)(u.copy()), 4 * np.sqrt(1 - u**2), hint, slips, what=what)
     right = math.pi * (4 - math.pi) / (32 / 3 - math.pi**2)
     slips = [
@@ -93,14 +103,13 @@ def conditioned(answer: Any, rng: np.random.Generator) -> None:
     probes.close(gain, right, "Divide the two variances.", slips, rtol=0.02, what="The gain")
 
 
-@judge("11.6")
-def unequal_strata(answer: Any, rng: np.random.Generator) -> None:
-    method = probes.function(answer)
+@function_judge("11.6", (np.square, np.array([0, 0.3, 1]), np.array([5, 8])), without=PACKAGE)
+def unequal_strata(method: Any, rng: Meter) -> None:
     for edges, sizes in [
         (np.array([0, 0.7, 0.9, 1]), np.array([20_000, 5000, 30_000])),
         (np.array([0, 0.2, 1]), np.array([40_000, 10_000])),
     ]:
-        value, stderr = probes.estimate(method(np.square, edges.copy(), sizes.copy(), rng))
+        value, stderr = probes.estimate(method(np.square, edges, sizes, rng))
         p = np.diff(edges)
         means = np.diff(edges**3) / (3 * p)
         squared_errors = (np.diff(edges**5) / (5 * p) - means**2) / sizes
@@ -114,8 +123,11 @@ def unequal_strata(answer: Any, rng: np.random.Generator) -> None:
         reach = probes.SIGMAS * right
         probes.close(value, 1 / 3, hint, slips, rtol=0, atol=reach, what=f"{what} estimate")
         slips = [(math.sqrt(p @ squared_errors), "A weight enters a variance as its square.")]
-        hint = "Add up the variances of the weighted means, and then take the root."
+        hint = "Do you add up the variances of the weighted means, and then take the root?"
         probes.close(stderr, right, hint, slips, rtol=0.04, what=f"{what} standard error")
-    first, second = (probes.estimate(method(np.exp, edges, sizes // 100, rng)) for _ in range(2))
-    probes.close(first[0], math.e - 1, "Do you use f?", rtol=0.12, what="For exp, your estimate")
-    probes.fresh(first, second)
+    edges = np.array([0, 0.1, 0.25, 0.5, 0.7, 0.85, 1])
+    sizes = np.array([3, 4, 6, 4, 3, 3])
+    right = math.sqrt(np.sum(np.diff(edges) ** 4 / 12 / sizes))
+    run = partial(method, np.negative, edges, sizes, rng)
+    hint = "Does each variance come from its own stratum's points, with the divisor n − 1?"
+    calibrated(run, -1 / 2, right, "For −u in six small strata", hint)

@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
+from mcsim_exercises import probes
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.rules import PACKAGE
 
 __all__: list[str] = []
 
@@ -48,24 +51,29 @@ def bridge(answer: Any, rng: np.random.Generator) -> None:
     probes.chance(upper, 0.0361, "Use the second line of (12.2).", slips, what="The upper bound")
 
 
-@judge("12.3")
-def many_heads(answer: Any, rng: np.random.Generator) -> None:
-    value, stderr = probes.estimate(probes.function(answer)(20_000, rng))
+@function_judge("12.3", (200,), budget=5e6)
+def many_heads(answer: Any, rng: Meter) -> None:
+    value, stderr = probes.estimate(answer(20_000, rng))
     exact, beyond = stats.binom(100, 0.5).sf([89, 90])
     if value == 0:
-        raise Wrong("Your estimate is zero: no set had 90 heads. Toss a coin that favours them.")
+        raise Wrong(
+            "Your estimate is zero: did any set have 90 heads? Try a coin that favours them."
+        )
     if value > 1e-3:
-        raise Wrong(f"Your estimate is {value:.3g}: the chance for a biased coin. Add the weights.")
+        raise Wrong(f"Your estimate is {value:.3g}. Is that for a biased coin, with no weights?")
     if abs(value - beyond) < 0.2 * beyond:
-        raise Wrong(f"Your estimate is {value:.3g}, which leaves out exactly 90 heads.")
+        raise Wrong(
+            f"Your estimate is {value:.3g}, which suits more than 90 heads, and not 90 or more."
+        )
     if stderr > 0.03 * value:
-        raise Wrong(f"Your relative error is {stderr / value:.0%}. Tilt so that 90 is the mean.")
-    n = 1000
-    runs = 60
+        raise Wrong(
+            f"Your relative error is {stderr / value:.0%}. "
+            "Is 90 the mean of your tilt, and do you divide by √n?"
+        )
+    n = 500
+    runs = 200
     values, stderrs = np.transpose([probes.estimate(answer(n, rng)) for _ in range(runs)])
-    if np.ptp(values) == 0:
-        raise Wrong("Every call gives the same value. Simulate the tosses, with the `rng` given.")
-    hint = "The weight needs a factor for every head and for every tail: true chance over tilted."
+    hint = "Does every set with 90 or more count, with a factor for each head and each tail?"
     probes.mean(values, exact, hint, what=f"Over {runs} calls, your mean estimate")
     # Each call's own error bar is noisy, so all are measured against the typical one.
     typical = math.sqrt(np.mean(stderrs**2))
@@ -74,49 +82,54 @@ def many_heads(answer: Any, rng: np.random.Generator) -> None:
     probes.spread(
         (values - exact) / typical,
         "Your estimates are right on average, but miss the truth",
-        "Is your error bar the spread of all n scores, zeros included, over √n?",
-        "Is your error bar divided by √n?",
+        "Are the n sets independent, and is the error bar from all their scores, zeros included?",
+        "Is your error bar the spread of all n independent scores, divided by √n?",
     )
-    what = "For n = 20,000, your standard error over that for n = 1,000"
-    if not 0.01 < stderr / typical < 0.5:
+    what = "For n = 20,000, your standard error over that for n = 500"
+    if not 0.01 < stderr / typical < 0.4:
         raise Wrong(f"{what} is {stderr / typical:.2f}. Do you simulate n sets?")
     if abs(value - exact) > probes.SIGMAS * stderr:
         raise Wrong(f"For n = 20,000 your estimate is {value:.3g} ± {stderr:.1g}, too far out.")
 
 
-@judge("12.4")
-def roulette(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("12.4", (np.linspace(0.001, 0.009, 60),))
+def roulette(answer: Any, rng: Meter) -> None:
     kinds = [0.004, 0.0001, 0.0099, 0.01, 0.0105, 0.7]
     counts = [50_000, 50_000, 2000, 30, 30, 100]
     weights = rng.permutation(np.repeat(kinds, counts))
-    left = probes.array(probes.function(answer)(weights.copy(), rng), what="The result").ravel()
+    left = probes.array(answer(weights, rng), what="The result").ravel()
     for weight, count in zip(kinds[3:], counts[3:]):
         if (found := np.isclose(left, weight).sum()) != count:
             raise Wrong(
-                f"Of {count} particles of weight {weight}, you return {found} unchanged. The heavy "
-                "particles do not play: they must all remain, with their weights."
+                f"Of {count} particles of weight {weight}, you return {found} unchanged. Those of "
+                "0.01 or more do not play: they must all remain, with their weights."
             )
     light = left[(left > 0) & ~np.isin(left.round(9), kinds[3:])]
     played = sum(counts[:3])
     what = "The share of light particles that survive"
-    probes.proportion(min(len(light), played), played, 0.2, "One in five should.", what=what)
+    probes.proportion(
+        min(len(light), played),
+        played,
+        0.2,
+        "Has each a chance of one in five, with a draw of its own?",
+        what=what,
+    )
     slips = [
         (0.004, "The weight of the losers has vanished: who should carry it?"),
         (0.0008, "A survivor stands for more particles than before, not fewer."),
     ]
-    hint = "Keep the expected weight of each particle."
-    # To share out the total that was really lost is right too, and varies by a few per cent.
+    hint = "Is the expected weight of each particle kept?"
     for quantile, began in [(0.75, 0.004), (0.25, 0.0001), (1, 0.0099)]:
         what = f"The weight of a survivor that began with {began}"
         probes.close(np.quantile(light, quantile), 5 * began, hint, slips, rtol=0.05, what=what)
-    first, second = (probes.array(answer(np.linspace(0.001, 0.002, 300), rng)) for _ in range(2))
-    if first.max(initial=0) > 0.03:
-        raise Wrong(f"From weights of 0.002 at most, you return one of {first.max():.3g}.")
-    probes.fresh(first, second)
+    alone = [probes.array(answer(np.array([0.004]), rng)).sum() for _ in range(600)]
+    probes.mean(alone, 0.004, hint, what="From a single weight of 0.004, your mean total weight")
 
 
-def _linear(slopes: list[int], n: int, z: np.ndarray) -> np.ndarray:
+def _linear(slopes: list[int], n: int, rounds: list[np.ndarray], z: np.ndarray) -> np.ndarray:
     scores = np.asarray(z) @ slopes
+    if np.shape(scores) == (n,) and not (rounds and np.array_equal(scores, rounds[-1])):
+        rounds.append(scores.copy())
     if np.ndim(scores) == 1 and len(scores) >= n and len(np.unique(scores)) < 0.9 * n:
         raise Wrong("Many points of one round are the same. Does each get its own normals?")
     if np.ndim(scores) == 1 and len(scores) > n:
@@ -124,13 +137,18 @@ def _linear(slopes: list[int], n: int, z: np.ndarray) -> np.ndarray:
     return scores
 
 
-@judge("12.6")
-def learn_tilt(answer: Any, rng: np.random.Generator) -> None:
-    learn = probes.function(answer)
-    for slopes, gamma, n in [([1, 2], 10, 20_000), ([3, 0, -4], 15, 30_000), ([-2], 12, 10_000)]:
+@function_judge("12.6", (lambda z: z[:, 0], 2, 2, 300), without=PACKAGE)
+def learn_tilt(learn: Any, rng: Meter) -> None:
+    for slopes, gamma, n in [
+        ([1, 2], 10, 20_000),
+        ([3, 0, -4], 15, 30_000),
+        ([-2], 12, 10_000),
+        ([1], 0.5, 20_000),
+    ]:
         size = math.hypot(*slopes)
         direction = np.array(slopes) / size
-        result = learn(partial(_linear, slopes, n), len(slopes), gamma, n, rng)
+        rounds: list[np.ndarray] = []
+        result = learn(partial(_linear, slopes, n, rounds), len(slopes), gamma, n, rng)
         theta = probes.array(result, (len(slopes),), "Your theta")
         # Given the event, the part along `direction` is a normal's tail, and the rest has mean 0.
         along = theta @ direction
@@ -139,8 +157,13 @@ def learn_tilt(answer: Any, rng: np.random.Generator) -> None:
         if along > right + 0.05:
             raise Wrong(f"{case}, too far out. Is the elite weighted, and the level at most gamma?")
         if along < right - 0.05:
-            raise Wrong(f"{case}, which falls short. Do the rounds go on until the level is gamma?")
+            raise Wrong(
+                f"{case}, which falls short. "
+                "Is the last update made at the level gamma, with (12.6)?"
+            )
         if np.linalg.norm(theta - along * direction) > 0.3:
             raise Wrong(f"{case}, which points the wrong way. Is each coordinate averaged?")
-    first, second = (learn(lambda z: z[:, 0], 2, 2, 500, rng) for _ in range(2))
-    probes.fresh(first, second)
+        if len(rounds) > 1 and np.corrcoef(rounds[:2])[0, 1] > 0.1:
+            raise Wrong("Your second round is the first one, moved. Does each draw new normals?")
+        if len(rounds) > 1 and abs(rounds[1].mean() / size - 1.755) > 0.1:
+            raise Wrong(f"{case}, but its first update is not to the mean of the best tenth.")

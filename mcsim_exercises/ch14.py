@@ -4,9 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
 from mcsim_core.models.tracking import Drift
+from mcsim_exercises import probes
+from mcsim_exercises.general.domains import cases
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
 
 __all__: list[str] = []
 
@@ -21,12 +24,11 @@ def effective_size(answer: Any, rng: np.random.Generator) -> None:
     probes.close(answer, 64 / 22, "Use (14.4).", slips, rtol=0.005)
 
 
-@judge("14.2")
-def from_logarithms(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("14.2")
+def from_logarithms(answer: Any, rng: Meter) -> None:
     weights = np.array([1.0, 2.0, 5.0])
     for shift in (0, -2000, 2000):
-        with np.errstate(all="ignore"):
-            found = probes.function(answer)(np.log(weights) + shift)
+        found = answer(np.log(weights) + shift)
         if isinstance(found, np.ndarray) and found.dtype.kind == "f" and np.isnan(found).any():
             flow = "underflows to zero" if shift < 0 else "overflows"
             raise Wrong(f"For logarithms near {shift} you return nan: their exponential {flow}.")
@@ -34,31 +36,35 @@ def from_logarithms(answer: Any, rng: np.random.Generator) -> None:
         what = f"For the logarithms of 1, 2 and 5, plus {shift}, your result"
         probes.close(found, weights / 8, "It should not depend on the constant.", slips, what=what)
     for log_w in ([-3000.0, 0.0, -np.inf, 0.0], [-5000.0, -2000.0, -9000.0, -2000.0]):
-        with np.errstate(all="ignore"):
-            found = probes.function(answer)(np.array(log_w))
+        found = answer(np.array(log_w))
         if isinstance(found, np.ndarray) and found.dtype.kind == "f" and np.isnan(found).any():
             raise Wrong(f"For {log_w} you return nan. Which shift leaves no weight above 1?")
         probes.close(found, [0, 0.5, 0, 0.5], "Two of them have it all.", what=f"For {log_w}, it")
+    for n, width in cases(rng, n=(1, 2000), width=(0.1, 300.0)):
+        log_w = rng.uniform(-width, width, n)
+        right = np.exp(log_w - np.logaddexp.reduce(log_w))
+        what = f"For {n} logarithms within ±{width:g}, your result"
+        probes.close(answer(log_w), right, "Are all their ratios kept?", atol=1e-100, what=what)
 
 
-@judge("14.3")
-def systematic(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("14.3", (np.arange(1, 13) / 78,))
+def systematic(answer: Any, rng: Meter) -> None:
     weights = np.array([0.05, 0.0, 0.3, 0.17, 0.38, 0.1])
     counts = []
     for _ in range(2000):
-        chosen = probes.array(probes.function(answer)(weights.copy(), rng), (6,), "The result")
+        chosen = probes.array(answer(weights, rng), (6,), "The result")
         if not np.isin(chosen, range(6)).all():
             raise Wrong(f"For six weights you return {chosen}, which are not all indices 0 to 5.")
         counts.append(np.bincount(chosen.astype(int), minlength=6))
     copies = np.array(counts)
     if np.all(copies == copies[0]):
-        raise Wrong("You return the same copies every time. The points need a random offset.")
+        raise Wrong("You return the same copies every time. Have the points a random offset?")
     if np.any(np.abs(copies - 6 * weights) >= 1):
         raise Wrong(
-            "A particle got neither its due rounded down nor its due rounded up. All the points "
-            "must share one uniform."
+            "A particle got neither its due rounded down nor its due rounded up. Are the points "
+            "1/n apart, from one uniform below 1/n?"
         )
-    for i in (0, 2, 5):
+    for i in (0, 2, 3, 4, 5):
         due = 6 * weights[i]
         hint = "Is the offset uniform between 0 and 1/n?"
         what = f"The share of runs that round particle {i} up"
@@ -68,11 +74,18 @@ def systematic(answer: Any, rng: np.random.Generator) -> None:
         chosen = probes.array(answer(np.tile([1.5, 0.5], 4) / 8, rng), (8,), "For 8 shares, it")
         if np.sum(chosen % 2) not in (0, 4):
             raise Wrong("The copies are right one by one, but the points are not evenly spaced.")
+    for (n,) in cases(rng, drawn=6, n=(1, 1000)):
+        weights = rng.random(n) ** 4 * (np.arange(n) % 3 != 1)
+        weights /= weights.sum()
+        chosen = probes.array(answer(weights, rng), (n,), f"For {n} shares, the result")
+        copies = np.sum(chosen[:, None] == np.arange(n), axis=0)
+        if copies.sum() != n or np.any(abs(copies - n * weights) >= 1):
+            raise Wrong(f"With {n} shares, a particle got neither whole number next to its due.")
 
 
-@judge("14.4")
-def a_filter(answer: Any, rng: np.random.Generator) -> None:
-    observations = np.array([3.0, 2.5, 6.0, 1.0, -2.0, -1.5, 2.0, 4.0])
+@function_judge("14.4", (np.array([1.0, 2, 0, 1]), 30))
+def a_filter(answer: Any, rng: Meter) -> None:
+    observations = np.array([3, 2, 6, 1, -2, -1, 2, 4])
     exact = Drift().kalman(observations).means
     slips = [
         (np.append(0, exact[:-1]), "Each mean is one step late: take it after using the reading."),
@@ -80,24 +93,27 @@ def a_filter(answer: Any, rng: np.random.Generator) -> None:
         (np.zeros(8), "The readings have no effect. Are the weights used?"),
         (observations * np.arange(1, 9) / np.arange(5, 13), "Each reading is forgotten: resample."),
     ]
-    means = probes.function(answer)(observations.copy(), 50_000, rng)
+    means = answer(observations, 50_000, rng)
     means = np.round(probes.array(means, (8,)), 2)
     first = int(np.argmax(abs(means - exact) > 0.12))
     hint = f"It first goes astray at reading {first}. " + (
-        "Does each step move the particles once, and are their weights equal after resampling?"
+        "Does each particle take one step of its own, and are weights equal after resampling?"
         if first
         else "Are the particles standard normal, and weighed before they have moved?"
     )
     probes.close(means, exact, hint, slips, atol=0.12)
 
     long = np.tile([0.0, 1, 2, 1], 25)
-    runs = [probes.array(answer(long.copy(), n, rng), (100,)) for n in (3000, 10, 10)]
+    runs = [probes.array(answer(long, n, rng), (100,)) for n in (3000, 10)]
     errors = [np.sqrt(np.mean((run - Drift().kalman(long).means)[50:] ** 2)) for run in runs]
     if errors[0] > 0.12:
         raise Wrong(
             f"After 50 readings your means are typically {errors[0]:.2f} out, with 3,000 "
-            "particles. Do a few of them hold all the weight? Resample."
+            "particles. Do you resample, and does each particle then take a new step of its own?"
         )
-    probes.fresh(runs[1], runs[2])
     if errors[1] < 0.1:
         raise Wrong("With 10 particles your means are too good to be true. Do you use n of them?")
+    # With one reading of 0, the error of a weighted mean of n standard normals is known.
+    firsts = [probes.array(answer(np.zeros(1), 50, rng), (1,))[0] for _ in range(200)]
+    if not 0.4 < (size := np.std(firsts) * 50**0.5 / 0.8) < 2.2:
+        raise Wrong(f"Your means vary {size:.1f} times as much as those of n particles would.")

@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
 from mcsim_core.optimize import expressions
+from mcsim_exercises import probes
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.rules import PACKAGE
 
 __all__: list[str] = []
 
@@ -23,10 +26,18 @@ def points_needed(answer: Any, rng: np.random.Generator) -> None:
     probes.close(answer, 150**4, "Find the dispersion needed, and use (16.2).", slips, rtol=0.02)
 
 
-@judge("16.2")
-def dispersion(answer: Any, rng: np.random.Generator) -> None:
-    cases = [[0.1, 0.3, 0.9], [0.4, 0.5, 0.9], [0.1, 0.3, 0.45], [0.95, 0.1, 0.5], [0.3]]
-    for u in [*cases, rng.random(6).round(3).tolist()]:
+@function_judge("16.2")
+def dispersion(answer: Any, rng: Meter) -> None:
+    listed = [
+        [0.1, 0.3, 0.9],
+        [0.4, 0.5, 0.9],
+        [0.1, 0.3, 0.45],
+        [0.95, 0.1, 0.5],
+        [0.3],
+        [1.0, 0.0],
+        [0.8, 0.8],
+    ]
+    for u in [*listed, *(rng.random(n).round(7).tolist() for n in (3, 6, 6, 9))]:
         gaps = np.diff([0, *sorted(u), 1])
         inner = gaps[1:-1].max(initial=0) / 2
         slips = [
@@ -34,26 +45,26 @@ def dispersion(answer: Any, rng: np.random.Generator) -> None:
             (inner, "The furthest place may be one of the ends of the interval."),
             (gaps.max(), "Between two points, the furthest place is halfway."),
         ]
-        hint = "Where is the furthest place from every point? They may come in any order."
-        seen = probes.function(answer)(np.array(u))
+        hint = "Where, exactly, is the furthest place from every point? They come in any order."
+        seen = answer(np.array(u))
         what = f"For {u}, your dispersion"
-        probes.close(seen, max(gaps[0], gaps[-1], inner), hint, slips, what=what)
+        probes.close(seen, max(gaps[0], gaps[-1], inner), hint, slips, rtol=1e-7, what=what)
 
 
-@judge("16.3")
-def local_step(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("16.3", keeps_arguments=True)
+def local_step(answer: Any, rng: Meter) -> None:
     def f(x: np.ndarray) -> float:
         return float(np.sum(np.square(x)))
 
-    stale = "A trial must beat the best value of this step so far, not only that of x."
-    size = "The radius is the largest change in a coordinate, whatever its sign."
-    cases = [
+    stale = "Must a trial beat the best value of this step so far, or only that of x?"
+    size = "Is the radius the largest change in a coordinate, whatever its sign?"
+    listed = [
         ([[-0.5, -0.25], [0.25, 0.0]], [0.0, 0.5], 1.0, stale, size),
-        ([[-0.25, 0.0], [-0.25, -0.125]], [0.0, 0.75], 1.0, "Move the centre at once.", size),
-        ([[0.5, 0.5]], [1.0, 1.0], 0.2, "Only a better point is a move.", "No move: shrink it."),
+        ([[-0.25, 0.0], [-0.25, -0.125]], [0.0, 0.75], 1.0, "Does the centre move at once?", size),
+        ([[0.5, 0.5]], [1.0, 1.0], 0.2, "Is only a better point a move?", "How should it shrink?"),
     ]
-    for pattern, centre, radius, centre_hint, radius_hint in cases:
-        result = probes.function(answer)(f, np.ones(2), 2.0, np.array(pattern), 0.1)
+    for pattern, centre, radius, centre_hint, radius_hint in listed:
+        result = answer(f, np.ones(2), 2.0, np.array(pattern), 0.1)
         seen_centre, seen_radius = probes.parts(result, "centre", "radius")
         setting = f"For x₁² + x₂² from (1, 1), with radius 2 and the pattern {pattern}, your"
         probes.close(seen_centre, centre, centre_hint, what=f"{setting} centre")
@@ -69,37 +80,45 @@ def local_step(answer: Any, rng: np.random.Generator) -> None:
             f"For {slope:g}·x₁ from (3, 0, 0), with radius 0.5, shrink 0.5 and {pattern}, your"
         )
         probes.close(
-            seen_centre, centre, "Only a better point is a move.", what=f"{setting} centre"
+            seen_centre, centre, "Is only a better point a move?", what=f"{setting} centre"
         )
         probes.close(seen_radius, radius, size, what=f"{setting} radius")
 
 
-@judge("16.4")
-def derivative(answer: Any, rng: np.random.Generator) -> None:
-    cases = [
+@function_judge("16.4")
+def derivative(answer: Any, rng: Meter) -> None:
+    listed: list[tuple[Any, str]] = [
         ("x", "The derivative of x is 1."),
         (("+", ("+", "t", 2.5), "x"), "A number is constant, and so is t."),
-        (("*", "x", ("+", "x", 3.0)), "Use the product rule."),
-        (("sin", ("*", 3.0, "x")), "Use the chain rule."),
+        (("*", "x", ("+", "x", 3.0)), "Is that the product rule?"),
+        (("sin", ("*", 3.0, "x")), "Is that the chain rule?"),
         (("*", ("sin", ("sin", "x")), ("*", "t", "x")), "Apply each rule to whole branches."),
     ]
-    t = 0.7
-    x = 1.3
+    listed += [(leaf, "A number is constant, and so is t.") for leaf in (2, -0.5, "t")]
+    listed += [(_grown(3, rng), "Does each rule hold for any branches?") for _ in range(25)]
     h = 1e-6
-    for tree, hint in cases:
-        result = probes.function(answer)(tree)
+    for tree, hint in listed:
+        t, x = rng.uniform(0.3, 1.5, 2).round(1).tolist()
+        result = answer(tree)
         try:
             seen = expressions.value(result, {"t": t, "x": x})
         except (TypeError, ValueError) as error:
             raise Wrong(f"For {tree!r} you return {result!r}, which is no tree: {error}.") from None
-        low, high = expressions.value(tree, {"t": t, "x": np.array([x - h, x + h])})
+        low, high = (expressions.value(tree, {"t": t, "x": x + step}) for step in (-h, h))
         what = f"At t = {t} and x = {x}, your derivative of {expressions.text(tree)}"
-        probes.close(seen, (high - low) / (2 * h), hint, what=what)
+        probes.close(seen, (high - low) / (2 * h), hint, atol=1e-6, what=what)
 
 
-@judge("16.5")
-def backtest(answer: Any, rng: np.random.Generator) -> None:
-    for n, first in [(8, 3), (5, 4)]:
+def _grown(depth: int, rng: Meter) -> Any:
+    if depth == 0 or rng.random() < 0.2:
+        return ["x", "x", "t", 1.0, 0.0, -1.5][rng.integers(6)]
+    operator = ["+", "*", "sin"][rng.integers(3)]
+    return operator, *(_grown(depth - 1, rng) for _ in range(1 if operator == "sin" else 2))
+
+
+@function_judge("16.5")
+def backtest(answer: Any, rng: Meter) -> None:
+    for n, first in [(8, 3), (5, 4), (4, 1), (40, 7)]:
         series = np.cumsum(rng.uniform(1, 2, n))
         means = np.cumsum(series) / np.arange(1, n + 1)
         errors = means[first - 1 : -1] / series[first:] - 1
@@ -112,17 +131,21 @@ def backtest(answer: Any, rng: np.random.Generator) -> None:
             (series[first - 1 : -1] / series[first:] - 1, "`predict` gets all the earlier values."),
             (100 * errors, "Give fractions, not percentages."),
         ]
-        seen = probes.function(answer)(series.copy(), lambda past: float(np.mean(past)), first)
+        seen = answer(series, lambda past: float(np.mean(past)), first)
         what = f"For {n} values and first = {first}, your result"
         hint = "For each k, compare `predict` of all the values before k with the value at k."
         probes.close(seen, errors, hint, slips, what=what)
-    seen = answer(np.array([1.0, 2, 4, 5]), lambda past: float(past[-1]), 2)
+    seen = answer(np.array([1, 2, 4, 5]), lambda past: float(past[-1]), 2)
     what = "For [1, 2, 4, 5] and the rule 'the same as last time', your result"
-    probes.close(seen, [-0.5, -0.2], "Do you call the `predict` that you are given?", what=what)
+    probes.close(seen, [-0.5, -0.2], "Do you call this `predict`, and keep fractions?", what=what)
 
 
-@judge("16.6")
-def population_search(answer: Any, rng: np.random.Generator) -> None:
+@function_judge(
+    "16.6",
+    (lambda x: x[0] - x[1] / 2 - 0.6, np.outer(range(1, 17), [0.414, 0.732]) % 1, 8, 4),
+    without=PACKAGE,
+)
+def population_search(answer: Any, rng: Meter) -> None:
     newcomer = _sequence(10, 3)
     newcomer[5] = 0.83  # the second renewal brings a new best member
     overtaking = _sequence(10, 2)
@@ -138,13 +161,15 @@ def population_search(answer: Any, rng: np.random.Generator) -> None:
         setting = f"With N = {size} and rounds = {rounds},"
         counts = np.zeros(len(ends), dtype=int)
         for _ in range(runs):
-            result = probes.function(answer)(f, points.copy(), size, rounds, rng)
+            result = answer(f, points, size, rounds, rng)
             members = probes.array(result, points[:size].shape, "Your population")
             gaps = abs(ends[:, 2:] - np.sort(members, axis=0).ravel()).max(axis=1)
             if gaps.min() > 1e-9:
-                hint = "Check the adaptive step. Is the worst quarter replaced by unused points?"
+                hint = (
+                    "Is the adaptive step right, and the worst quarter replaced by unused points?"
+                )
                 if rounds > 1:
-                    hint = "Check each member's radius, and that a renewal takes unused points."
+                    hint = "Is the best refined, with its own radius? Are newcomers unused points?"
                 raise Wrong(f"{setting} no run of the algorithm ends with your members. {hint}")
             counts[gaps.argmin()] += 1
         for renewals in range(rounds + 1):

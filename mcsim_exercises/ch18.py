@@ -5,9 +5,17 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
 from mcsim_core.models import walks
+from mcsim_exercises import probes
+from mcsim_exercises.general.domains import cases
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.randomness import (
+    across_calls,
+    independent,
+)
+from mcsim_exercises.general.rules import NUMPY_ALONE
 
 __all__: list[str] = []
 
@@ -39,14 +47,21 @@ def reordered(answer: Any, rng: np.random.Generator) -> None:
         )
 
 
-@judge("18.3")
-def one_walk(answer: Any, rng: np.random.Generator) -> None:
-    walk = probes.function(answer)
+@function_judge(
+    "18.3",
+    (np.array([[0, 0.4, 0.3], [0.3, 0, 0.4], [0.5, 0.2, 0]]), np.array([1.0, 2, 7]), 0),
+    budget=5e5,
+)
+def one_walk(walk: Any, rng: Meter) -> None:
     c = np.array([1.0, 2.0, 1.5])
     positive = np.array([[0, 0.4, 0.25], [0.3, 0, 0.35], [0.5, 0.15, 0]])
     for B, hint in [
-        (positive, "Does a survivor make up for the walkers that were stopped?"),
+        (
+            positive,
+            "Does a survivor make up exactly for those stopped, in a game with its own draw?",
+        ),
         (-positive, "B has negative entries here: does a weight keep its sign?"),
+        (positive * [1, -1, 1], "B has both signs here: are its sizes used for the chances?"),
     ]:
         total = _scores(walk, B, c, 0, rng)
         cut = sum(np.linalg.matrix_power(B, k)[0] @ c for k in range(4))
@@ -55,17 +70,21 @@ def one_walk(answer: Any, rng: np.random.Generator) -> None:
         what = f"Where the solution is {exact:.3f}, your mean score"
         probes.mean(total, exact, hint, slips, what=what)
 
-    # Here every path is the same, so any fixed cut-off gives one score, which is too small.
-    B = np.array([[0, 0.5], [0.5, 0]])
+    # Here every path is the same, so a limit on the weight or on the steps gives just one score.
     c = np.array([1.0, 4.0])
-    total = _scores(walk, B, c, 1, rng)
-    if np.ptp(total) == 0 and 1e-14 < 6 - total[0] < 1:
-        raise Wrong(
-            f"Where the solution is 6, every walk scores {total[0]:.15g}. However small a cut-off "
-            "is, the rest of the series is lost. Which game ends walks without bias?"
-        )
+    for r in (0.5, 0.9998):
+        B = np.array([[0, r], [r, 0]])
+        exact = (4 + r) / (1 - r * r)
+        scores = (probes.number(walk(B, c, 1, rng), "A score") for _ in range(150))
+        first = next(scores)
+        if first < exact * (1 - 1e-14) and all(score == first for score in scores):
+            raise Wrong(
+                f"Where the solution is {exact:.6g}, every walk scores {first:.15g}. Any cut-off "
+                "loses the rest of the series. Which game ends walks without bias?"
+            )
+    total = _scores(walk, np.array([[0, 0.5], [0.5, 0]]), c, 1, rng)
     what = "From unknown 1, where the solution is 6, your mean score"
-    probes.mean(total, 6, "Does the walk start from i?", what=what)
+    probes.mean(total, 6, "Does the walk start from i, and is the roulette fair?", what=what)
 
     B = np.array([[0, 0.08, 0.08], [0.1, 0, 0], [0.1, 0, 0]])
     c = np.array([1.0, 5.0, -5.0])
@@ -75,29 +94,28 @@ def one_walk(answer: Any, rng: np.random.Generator) -> None:
 
 
 def _scores(walk: Any, B: np.ndarray, c: np.ndarray, i: int, rng: Any) -> np.ndarray:
-    scores = [walk(B.copy(), c.copy(), i, rng) for _ in range(1500)]
+    scores = [walk(B, c, i, rng) for _ in range(1500)]
     return np.array([probes.number(score, "A score") for score in scores])
 
 
-@judge("18.4")
-def reaches_core(answer: Any, rng: np.random.Generator) -> None:
-    watched = _WatchedForUniforms(rng.bit_generator)
+@function_judge("18.4", (2, 20), (3, 20), without=NUMPY_ALONE, budget=1e7)
+def reaches_core(answer: Any, rng: Meter) -> None:
     for d, n, exact in [(2, 4000, 1 / 2), (3, 4000, 1 / 3), (5, 3000, 1 / 9)]:
-        hits = probes.array(probes.function(answer)(d, n, watched), (n,), "Your array")
+        hits = probes.array(answer(d, n, rng), (n,), "Your array")
         if not np.isin(hits, [0, 1]).all():
             raise Wrong("Return True or False for each walk.")
         slips = [
             (1 - exact, "That is the share that reach the outer wall."),
             (1 / 2, "That is right in the plane. Do your walkers have d coordinates?"),
         ]
-        hint = "Is each jump as long as the distance to the nearer wall, in a uniform direction?"
+        hint = "Does each jump reach just the nearer wall, in a new direction, until within 1e-4?"
         what = f"In {d} dimensions, the share that reach the core"
         probes.proportion(int(hits.sum()), n, exact, hint, slips, what=what)
-    probes.fresh(answer(2, 60, rng), answer(2, 60, rng))
+        independent(hits, "Your walks")
 
     # Directions from a cube are only slightly wrong, and it takes many more walks to show that.
     reached = 0
-    for n in range(20_000, 100_001, 20_000) if watched.has_given_uniforms else ():
+    for n in range(20_000, 100_001, 20_000) if {"random", "uniform"} & rng.methods else ():
         reached += int(probes.array(answer(6, 20_000, rng), (20_000,), "Your array").sum())
         hint = "Are your directions uniform? Points from a cube favour its corners."
         probes.proportion(
@@ -105,20 +123,8 @@ def reaches_core(answer: Any, rng: np.random.Generator) -> None:
         )
 
 
-class _WatchedForUniforms(np.random.Generator):
-    has_given_uniforms = False
-
-    def random(self, *args: Any, **options: Any) -> Any:
-        self.has_given_uniforms = True
-        return super().random(*args, **options)
-
-    def uniform(self, *args: Any, **options: Any) -> Any:
-        self.has_given_uniforms = True
-        return super().uniform(*args, **options)
-
-
-@judge("18.5")
-def insulated(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("18.5", (np.cos, 0.5, 0.3, 5))
+def insulated(answer: Any, rng: Meter) -> None:
     n = 50_000
     x = 0.3
     t = 0.4
@@ -127,7 +133,7 @@ def insulated(answer: Any, rng: np.random.Generator) -> None:
         """Return the mean of exp(-Y) over Y > 0, for Y normal with mean x and variance 2t."""
         return np.exp(t - x) * stats.norm.cdf((x - 2 * t) / np.sqrt(2 * t))
 
-    result = probes.function(answer)(lambda y: np.exp(-y), x, t, n, rng)
+    result = answer(lambda y: np.exp(-y), x, t, n, rng)
     slips = [
         (half(x, t / 2) + half(-x, t / 2), "The variance of the displacement is 2t."),
         (np.exp(t - x), "Your walkers pass through the end, to where there is no rod."),
@@ -137,7 +143,13 @@ def insulated(answer: Any, rng: np.random.Generator) -> None:
     scores = probes.array(result, (n,), "Your array of scores")
     what = f"For the start exp(−x), at x = {x} and t = {t}, your mean score"
     probes.mean(scores, half(x, t) + half(-x, t), "Think of a mirror at 0.", slips, what=what)
-    first, second = (probes.array(answer(np.cos, 1.0, 0.1, 9000, rng), (9000,)) for _ in range(2))
+    independent(scores, "Your scores")
+    for x, t in cases(rng, [(1.0, 0.1)], drawn=0, x=(0.0, 3.0), t=(0.01, 9.0)):
+        scores = probes.array(answer(lambda y: np.exp(-y), x, t, 9000, rng), (9000,))
+        what = f"For the start exp(−x), at x = {x} and t = {t}, your mean score"
+        probes.mean(scores, half(x, t) + half(-x, t), "Think of a mirror at 0.", what=what)
+    scores = across_calls(
+        lambda: probes.array(answer(np.cos, 1.0, 0.1, 6, rng), (6,)), "the scores"
+    )
     what = "For the start cos(x), at x = 1 and t = 0.1, your mean score"
-    probes.mean(first, np.exp(-0.1) * np.cos(1), "Do you use all the arguments?", what=what)
-    probes.fresh(first, second)
+    probes.mean(scores, np.exp(-0.1) * np.cos(1), "Do you use all the arguments?", what=what)

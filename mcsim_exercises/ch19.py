@@ -1,13 +1,22 @@
 """Judges for chapter 19: asset prices."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
+from mcsim_exercises import probes
+from mcsim_exercises.general.domains import cases
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.randomness import (
+    across_calls,
+    independent,
+    sampler,
+)
 
 __all__: list[str] = []
 
@@ -25,9 +34,9 @@ def toy_market(answer: Any, rng: np.random.Generator) -> None:
     probes.close(price, 3, "What must be borrowed, to end with 0?", slips, what="The price")
 
 
-@judge("19.2")
-def final_prices(answer: Any, rng: np.random.Generator) -> None:
-    prices = probes.array(probes.function(answer)(0.1, 0.4, 4.0, 20_000, rng), (20_000,))
+@function_judge("19.2", (0.1, 0.3, 2.0, 5))
+def final_prices(answer: Any, rng: Meter) -> None:
+    prices = probes.array(answer(0.1, 0.4, 4.0, 20_000, rng), (20_000,))
     if prices.min() <= 0:
         raise Wrong("Some of your prices are not positive. Use the exact solution (19.3).")
     growth = np.log(prices / 100)
@@ -41,15 +50,21 @@ def final_prices(answer: Any, rng: np.random.Generator) -> None:
     ]
     what = "With mu = 0.1, after 4 years, the mean growth of the logarithm"
     probes.mean(growth, 0.08, "Compare your exponent with (19.3).", slips, what=what)
-    first, second = (probes.array(answer(-0.3, 0.1, 0.25, 9000, rng), (9000,)) for _ in range(2))
-    law = stats.lognorm(0.05, scale=100 * math.exp(-0.305 / 4))
-    probes.distribution(first, law.cdf, "That was for mu = -0.3, sigma = 0.1 and a quarter year.")
-    probes.fresh(first, second)
+
+    def draw(mu: float, sigma: float, years: float, n: int) -> np.ndarray:
+        return probes.array(answer(mu, sigma, years, n, rng), (n,))
+
+    for mu, sigma, years in [(-0.3, 0.1, 0.25), (0.0, 0.8, 7.5)]:
+        law = stats.lognorm(sigma * years**0.5, scale=100 * math.exp((mu - sigma**2 / 2) * years))
+        hint = f"That was for {mu=}, {sigma=} and {years=}. Is it the exact solution (19.3)?"
+        sampler(partial(draw, mu, sigma, years), 9000, rng, law.cdf, hint)
+    across_calls(partial(draw, 0.1, 0.2, 1.0, 5), "your prices")
 
 
-@judge("19.3")
-def milstein_step(answer: Any, rng: np.random.Generator) -> None:
-    for x, dt, dw in [(0.09, 0.1, 0.7), (0.01, 0.2, -0.3)]:
+@function_judge("19.3")
+def milstein_step(answer: Any, rng: Meter) -> None:
+    listed = [(0.09, 0.1, 0.7), (0.01, 0.2, -0.3), (1e-4, 0.1, -0.1)]
+    for x, dt, dw in cases(rng, listed, x=(1e-4, 0.5), dt=(0.001, 1.0), dw=(-1.0, 1.0)):
         euler = x + 2 * (0.04 - x) * dt + 0.2 * math.sqrt(x) * dw
         square = dw**2 - dt
         slips = [
@@ -58,7 +73,7 @@ def milstein_step(answer: Any, rng: np.random.Generator) -> None:
             (euler + 0.02 * square, "The extra term has a factor of one half."),
             (euler + 0.02 * x * square, "That is the term for a noise of 0.2 x. Differentiate b."),
         ]
-        found = probes.function(answer)(x, dt, dw)
+        found = answer(x, dt, dw)
         what = f"For {x=}, {dt=} and {dw=}, your step"
         probes.close(found, euler + 0.01 * square, "Use (19.5).", slips, rtol=1e-6, what=what)
 
@@ -94,13 +109,13 @@ def knocked_out(answer: Any, rng: np.random.Generator) -> None:
     probes.close(value, exact, hint, slips, rtol=0, atol=tolerance, what="Your price")
 
 
-@judge("19.6")
-def two_levels(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("19.6", (np.sin, np.cos, 1.0, 1.0, 4, 3))
+def two_levels(answer: Any, rng: Meter) -> None:
     def run(a: Any, b: Any, start: float, T: float, m: int, n: int) -> list[np.ndarray]:
-        ends = probes.parts(probes.function(answer)(a, b, start, T, m, n, rng), "fine", "coarse")
+        ends = probes.parts(answer(a, b, start, T, m, n, rng), "fine", "coarse")
         return [probes.array(end, (n,), "Each of your results") for end in ends]
 
-    fine, coarse = run(lambda x: x, lambda x: 0 * x, 3.0, 2.0, 4, 5)
+    fine, coarse = run(lambda x: x, lambda x: 0 * x, 3, 2.0, 4, 5)
     what = "With a(x) = x and no noise, from 3, with T = 2 and m = 4, your"
     slips: probes.Slips = [(12, "The fine path comes first.")]
     probes.close(fine[0], 3 * 1.5**4, "Is each step T/m long?", slips, what=f"{what} fine end")
@@ -124,4 +139,16 @@ def two_levels(answer: Any, rng: np.random.Generator) -> None:
     what = "With b(x) = x, from 1, with T = 1 and m = 2, the mean distance between your ends"
     hint = "Is b taken at each path's own latest value, with no Milstein term?"
     probes.mean(abs(fine - coarse), 1 / math.pi, hint, what=what)
-    probes.fresh(fine, run(lambda x: 0 * x, lambda x: x, 1.0, 1.0, 2, 6000)[0])
+    independent(fine, "Your paths")
+
+    # With a linear drift, each increment has a known weight in each end.
+    fine, coarse = run(np.negative, lambda x: 0 * x + 1, 0.0, 3.0, 10, 4000)
+    later = np.arange(10)
+    gap = math.sqrt(0.3 * np.sum((0.7**later - 0.4 ** (later // 2)) ** 2))
+    hint = "Those are fine less coarse. Is each coarse step driven by the two fine ones within it?"
+    probes.distribution(fine - coarse, stats.norm(0, gap).cdf, hint)
+    ends = run(lambda x: x, lambda x: x, 1.0, 0.5, 2, 6000)
+    hint = "Are a and b both taken at the value before the step?"
+    for end, name, dt, steps in zip(ends, ["fine", "coarse"], [0.25, 0.5], [2, 1]):
+        what = f"With a(x) = b(x) = x, the mean square of your {name} ends"
+        probes.mean(end**2, ((1 + dt) ** 2 + dt) ** steps, hint, what=what)

@@ -5,9 +5,12 @@ from typing import Any
 import numpy as np
 from scipy import ndimage, special
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
 from mcsim_core.models import automata, ising, networks
+from mcsim_exercises import probes
+from mcsim_exercises.general.domains import cases
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
 
 __all__: list[str] = []
 
@@ -30,8 +33,8 @@ def herd_immunity(answer: Any, rng: np.random.Generator) -> None:
     probes.chance(vaccinated, 2 / 3, hint, slips, rtol=6e-3, what="Your share to vaccinate")
 
 
-@judge("21.2")
-def few_doses(answer: Any, rng: np.random.Generator) -> str:
+@function_judge("21.2")
+def few_doses(answer: Any, rng: Meter) -> str:
     share = _outbreak(answer, 4000, 240, rng)
     _outbreak(answer, 2500, 200, rng)
     return f"The largest outbreak now reaches about {share:.1%} of the others."
@@ -40,7 +43,7 @@ def few_doses(answer: Any, rng: np.random.Generator) -> str:
 def _outbreak(answer: Any, n: int, doses: int, rng: np.random.Generator) -> float:
     order = rng.permutation(n)
     graph = networks.scale_free(n, 2, rng=rng)[order][:, order]
-    people = probes.function(answer)(graph.copy(), doses)
+    people = answer(graph.copy(), doses)
     people = list(people) if isinstance(people, set | frozenset) else people
     chosen = probes.array(people, what="Your list of people")
     if chosen.ndim != 1 or not np.isin(chosen, np.arange(n)).all():
@@ -58,20 +61,19 @@ def _outbreak(answer: Any, n: int, doses: int, rng: np.random.Generator) -> floa
     return float(share)
 
 
-@judge("21.3")
-def next_generation(answer: Any, rng: np.random.Generator) -> None:
-    step = probes.function(answer)
+@function_judge("21.3")
+def next_generation(step: Any, rng: Meter) -> None:
     blinker = np.pad([[1, 1, 1]], [(3, 3), (2, 2)])
-    for board in (blinker, rng.integers(2, size=(20, 24))):
-        result = probes.array(step(board.copy()), board.shape, "Your new board")
+    for board in (blinker, *(rng.integers(2, size=s) for s in [(20, 24), (9, 9), (7, 3)])):
+        result = probes.array(step(board), board.shape, "Your new board")
         if not (wrong := result != automata.life(board)).any():
             continue
         block = ndimage.convolve(board, np.ones((3, 3), int), mode="wrap")
-        hint = "Does any cell see a neighbour that has already been updated?"
+        hint = "Is every cell set by the rule, from neighbours that are not yet updated?"
         if np.array_equal(result, (block == 3) | (board & (block == 2))):
-            hint = "A cell is not its own neighbour."
+            hint = "Do you count a cell as its own neighbour?"
         elif not wrong[1:-1, 1:-1].any():
-            hint = "All of them are at the edges, which should be joined."
+            hint = "All of them are at the edges. Are those joined?"
         raise Wrong(f"On a board of shape {board.shape}, {wrong.sum()} cells are wrong. {hint}")
 
 
@@ -85,10 +87,10 @@ def diagonal_sparks(answer: Any, rng: np.random.Generator) -> None:
     probes.chance(answer, 1 - automata.SITE_THRESHOLD, hint, slips, rtol=0, atol=0.01)
 
 
-@judge("21.5")
-def heat_bath(answer: Any, rng: np.random.Generator) -> None:
-    for T in (2.5, 0.8):
-        spins = rng.choice([-1, 1], size=(8, 8))
+@function_judge("21.5")
+def heat_bath(answer: Any, rng: Meter) -> None:
+    for T, side in cases(rng, [(2.5, 8), (0.8, 8)], T=(0.05, 50.0), side=(4, 12)):
+        spins = rng.choice([-1, 1], size=(side, side))
         h = ising.field(spins)
         slips = [
             (special.expit(h / T), "The energies of up and down differ by twice the field."),
@@ -96,22 +98,25 @@ def heat_bath(answer: Any, rng: np.random.Generator) -> None:
             (special.expit(2 * h * T), "The energy is divided by the temperature."),
             (special.expit(-2 * h * spins / T), "That is the chance of a flip, not of being up."),
         ]
-        result = probes.function(answer)(spins.copy(), T)
-        hint = "Divide the weight of up by the sum of the weights of up and down."
+        result = answer(spins, T)
+        hint = "Is it the weight of up, over the sum of the weights of up and down?"
         probes.close(result, special.expit(2 * h / T), hint, slips, what="Your array of chances")
 
 
-@judge("21.6")
-def cluster_flip(answer: Any, rng: np.random.Generator) -> None:
-    move = probes.function(answer)
+@function_judge("21.6", (np.ones((4, 4), int), 4.0), budget=1e5)
+def cluster_flip(move: Any, rng: Meter) -> None:
     corners = np.array([[1, -1, 1], [-1, -1, -1], [1, -1, 1]])
     patches = np.array([[1, 1, -1, 1], [-1, 1, 1, -1], [1, -1, -1, 1], [-1, 1, -1, -1]])
     for spins, T, n in [(corners, 3.0, 3000), (patches, 1.5, 1500)]:
-        results = [move(spins.copy(), T, rng) for _ in range(n)]
+        results = [move(spins, T, rng) for _ in range(n)]
         after = probes.array(results, (n, *spins.shape), f"The stack of {n} of your results")
         if (abs(after) != 1).any():
             raise Wrong("After your move, some spins are neither +1 nor −1.")
         _judge_clusters(spins, T, (after != spins).reshape(n, -1))
+    if np.any(probes.array(move(np.ones((18, 18), int), 0.05, rng), (18, 18)) != -1):
+        raise Wrong(
+            "Near T = 0 a cluster should take in all of 18 by 18 equal spins, and yours stops."
+        )
 
 
 def _judge_clusters(spins: np.ndarray, T: float, flipped: np.ndarray) -> None:
@@ -127,7 +132,7 @@ def _judge_clusters(spins: np.ndarray, T: float, flipped: np.ndarray) -> None:
         (_cluster_law(spins, np.exp(-2 / T))[0][1], "exp(−2/T) is the chance of not joining."),
         (_cluster_law(spins, 1 - np.exp(-1 / T))[0][1], "A link's energy changes by 2, not by 1."),
     ]
-    hint = "Is the first cell uniform, are the edges joined, and is p = 1 − exp(−2/T)?"
+    hint = "Is the first cell uniform, are the edges joined, and has each link its own coin?"
     probes.proportion(np.sum(sizes == 1), n, by_size[1], hint, slips, what=f"{where} just one spin")
     hint = "Does every cell that joins get its turn, with a new coin for each of its links?"
     for size in range(2, len(by_size)):

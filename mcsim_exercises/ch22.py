@@ -1,13 +1,21 @@
 """Judges for chapter 22: neural networks."""
 
+import itertools
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.judges import Wrong, judge
 from mcsim_core.optimize import neural
+from mcsim_exercises import probes
+from mcsim_exercises.general.domains import cases
+from mcsim_exercises.general.functions import function_judge
+from mcsim_exercises.general.meter import Meter
+from mcsim_exercises.general.randomness import (
+    frequencies,
+)
+from mcsim_exercises.general.rules import PACKAGE
 
 __all__: list[str] = []
 
@@ -30,9 +38,9 @@ def two_steps(answer: Any, rng: np.random.Generator) -> None:
     probes.close(limit, 0.25, hint, advice, what="Your limit")
 
 
-@judge("22.2")
-def logistic_unit(answer: Any, rng: np.random.Generator) -> None:
-    for n, d in [(7, 3), (4, 5)]:
+@function_judge("22.2")
+def logistic_unit(answer: Any, rng: Meter) -> None:
+    for n, d in cases(rng, [(7, 3), (4, 4)], n=(1, 30), d=(1, 6)):
         w = rng.normal(0, 0.5, d)
         x = rng.normal(size=(n, d))
         y = rng.random(n)
@@ -45,7 +53,7 @@ def logistic_unit(answer: Any, rng: np.random.Generator) -> None:
             (right / n, "This loss is a sum, not a mean."),
         ]
         hint = "Compare it with finite differences of the loss."
-        result = probes.function(answer)(w.copy(), x.copy(), y.copy())
+        result = answer(w, x, y)
         probes.close(result, right, hint, slips, rtol=1e-4, atol=1e-6, what="Your gradient")
 
 
@@ -59,10 +67,10 @@ def same_temperature(answer: Any, rng: np.random.Generator) -> None:
     probes.close(answer, 8 / 23, "Equate the variances that (22.5) gives.", slips, rtol=0.01)
 
 
-@judge("22.4")
-def deal(answer: Any, rng: np.random.Generator) -> None:
+@function_judge("22.4", (12, 5))
+def deal(answer: Any, rng: Meter) -> None:
     def dealt(n: int, size: int) -> list[np.ndarray]:
-        result = probes.function(answer)(n, size, rng)
+        result = answer(n, size, rng)
         if isinstance(result, str | dict) or not np.iterable(result):
             raise Wrong("Return a list of batches, each an array of indices.")
         batches = [probes.array(batch, what="A batch") for batch in result]
@@ -80,39 +88,55 @@ def deal(answer: Any, rng: np.random.Generator) -> None:
             raise Wrong(f"Each batch should hold {size} examples, and the last from 1 to {size}.")
         return batches
 
-    dealt(40, 8)
-    dealt(43, 8)
+    for n, size in cases(rng, [(40, 8), (43, 8), (41, 8)], 3, n=(1, 300), size=(1, 64)):
+        dealt(n, size)
+    orders = [np.concatenate(dealt(4, 1)) @ [64, 16, 4, 1] for _ in range(2000)]
+    chances = np.bincount(np.array([*itertools.permutations(range(4))]) @ [64, 16, 4, 1]) / 24
+    hint = "Is every order equally likely, and drawn afresh at each call?"
+    frequencies(orders, chances, hint, what="With 4 examples, one order")
     firsts = [dealt(6, 2)[0] for _ in range(600)]
-    hint = "Shuffle the examples themselves, and afresh at each call."
+    hint = "Do you shuffle the examples themselves, and not only the batches?"
     what = "With 6 examples in pairs, the share of first batches that hold"
     for members, p in [({0}, 1 / 3), ({5}, 1 / 3), ({0, 1}, 1 / 15)]:
         hits = sum(members <= set(batch) for batch in firsts)
         probes.proportion(hits, len(firsts), p, hint, what=f"{what} {members}")
 
 
-@judge("22.6")
-def descend(answer: Any, rng: np.random.Generator) -> None:
-    for units, sizes, rate in [(3, [1], 0.1), (2, [4], 0.3), (4, [3, 5, 2], 0.2)]:
+@function_judge("22.6", without=PACKAGE)
+def descend(answer: Any, rng: Meter) -> None:
+    for units, sizes, rate in [
+        (3, [1], 0.1),
+        (2, [4], 0.3),
+        (4, [3, 5, 2], 0.2),
+        (1, [2, 12, 1], 0.1),
+        (3, [3, 3], 0.1),
+    ]:
         start = rng.uniform(0.3, 1, (3, units)) * rng.choice([-1, 1], (3, units))
         x = rng.uniform(-1.5, 1.5, 9)
         y = rng.uniform(4, 5, 9)  # beyond any first output, so that no gradient vanishes
-        batches = [rng.permutation(9)[:size] for size in sizes]
-        result = probes.function(answer)(*start.copy(), x.copy(), y.copy(), list(batches), rate)
+        batches = [rng.permutation(12)[:size] % 9 for size in sizes]
+        result = answer(*start.copy(), x.copy(), y.copy(), batches, rate)
         seen = probes.parts(result, "a", "b", "c")
         right = _descended(start, x, y, batches, [rate] * len(sizes))
         uphill = _descended(start, x, y, batches, [-rate] * len(sizes))
         summed = _descended(start, x, y, batches, [rate * size for size in sizes])
+        short = _descended(start, x, y, batches[:-1], [rate] * (len(sizes) - 1))
         hints = [
-            "The derivative for a is that for b, times x.",
+            "Is the derivative for a that for b, times x?",
             "Does the error go back through the old c, and through the derivative of tanh?",
-            "The derivative for c is the error times the unit's output.",
+            "Is the derivative for c the error times the unit's output, before any update?",
         ]
         for k in (2, 1, 0):  # in the order in which the error travels
             slips = [
+                (short[k], "That is the result with no step for the last batch."),
                 (uphill[k], "You have gone uphill: subtract the gradient."),
                 (summed[k], "That is the sum over a batch. Take the mean."),
             ]
-            hint = hints[k] if len(sizes) == 1 else "Does each batch start from the new weights?"
+            hint = (
+                hints[k]
+                if len(sizes) == 1
+                else "Does each batch, in turn, take its own mean from the new weights?"
+            )
             what = f"With {units} units and batches of {sizes}, your {'abc'[k]}"
             probes.close(seen[k], right[k], hint, slips, rtol=1e-4, atol=1e-5, what=what)
 

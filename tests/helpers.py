@@ -95,6 +95,7 @@ class Exercise:
     setup: str
     starter: str = ""
     solution: list[str] = field(default_factory=list)
+    statement: str = ""
 
     def answer_of(self, code):
         """Run the code, and return what it hands to `check`."""
@@ -138,5 +139,7 @@ def exercises_of(chapter):
     for exercise in exercise_cells.exercises_of(notebook):
         code = [cell for cell in exercise.cells if cell.cell_type == "code"]
         solution = [cell.source for cell in code if "solution" in notebooks.tags(cell)]
-        found.append(Exercise(exercise.number, setup, exercise.starter, solution))
+        found.append(
+            Exercise(exercise.number, setup, exercise.starter, solution, exercise.statement)
+        )
     return found

@@ -8,7 +8,6 @@ import warnings
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -44,8 +43,9 @@ def increments(paths: int, steps: int, duration: float = 1.0, *, rng: Seed = Non
     """
     shape = checks.integer("paths", paths), checks.integer("steps", steps)
     step = checks.number("duration", duration, 0) / shape[1]
-    normal = partial(generator(rng).normal, 0, math.sqrt(step))
-    return in_blocks(lambda _, size: normal(size), math.prod(shape)).reshape(shape)
+    source = generator(rng)
+    dw = in_blocks(lambda _, size: source.normal(0, math.sqrt(step), size), math.prod(shape))
+    return dw.reshape(shape)
 
 
 def bridge(z: np.ndarray, duration: float) -> np.ndarray:

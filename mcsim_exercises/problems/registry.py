@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.drawn import Draw, Drawn, Numbers
 from mcsim_core.course.exercises.own import OwnExercise
+from mcsim_exercises import probes
 
 __all__ = ["PROBLEMS", "SOLVERS", "Part", "problem"]
 TOLERANCE = 6e-4  # rounding to four significant figures moves a number by up to 5e-4 of itself

@@ -11,7 +11,7 @@ __all__ = ["MARKER", "markdown", "is_bare_field"]
 
 MARKER = "<!-- the API reference -->"
 _LAYERS = ("random", "estimators", "chains", "optimize", "models", "base")
-_OF_THE_COURSE = ("style", "exercises.verdict", "exercises.probes", "exercises.drawn")
+_OF_THE_COURSE = ("style", "exercises.verdict", "exercises.drawn")
 _INSIDES = ("base.headings", "base.numerals", "base.rows", "base.textfiles")  # of `base.tables`
 _FIRST = ("base.estimate", "course")
 
@@ -29,6 +29,7 @@ def markdown() -> str:
             if is_module and not path.name.startswith("_") and name not in _FIRST + _INSIDES:
                 parts.append(_section(name))
     parts += ["## For authors", *(_section(f"course.{name}") for name in _OF_THE_COURSE)]
+    parts.append(_section("probes", "mcsim_exercises"))
     return "\n\n".join(parts)
 
 
@@ -37,6 +38,6 @@ def is_bare_field(app: Any, what: str, name: str, member: Any, *_: Any) -> bool 
     return (member.__doc__ or "").startswith("Alias for field number") or None
 
 
-def _section(name: str) -> str:
-    directive = f".. automodule:: mcsim_core.{name}\n   :members:"
+def _section(name: str, package: str = "mcsim_core") -> str:
+    directive = f".. automodule:: {package}.{name}\n   :members:"
     return f"### `{name}`\n\n```{{eval-rst}}\n{directive}\n```"

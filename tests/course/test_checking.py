@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from mcsim_core.course import check, display
-from mcsim_core.course.exercises import probes
 from mcsim_core.course.exercises.checking import Wrong
+from mcsim_exercises import probes
 
 
 def test_a_students_exception_is_shown_as_theirs():

@@ -1,1 +1,1 @@
-"""The checked exercises: `check` itself, the probes that judges share, and a module a chapter."""
+"""`check`, and the registry of judges. The judges and their probes are in `mcsim_exercises`."""

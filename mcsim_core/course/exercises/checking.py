@@ -200,6 +200,7 @@ def _guarded(function: Callable[..., Any]) -> Callable[..., Any]:
             raise _Unanswered(_FILL_IN)
         return result
 
+    vars(call)["__wrapped__"] = function  # for a judge that holds it to a statement's rules
     return call
 
 

@@ -1,5 +1,6 @@
 import numpy as np
 from helpers import MIRROR, SETTING, TIE, Edit
+from scipy import stats
 
 from mcsim_core import Estimate
 
@@ -25,20 +26,24 @@ WRONG = {
         (Edit("knows[kept]", "knows"), "kept all"),
     ],
     "1.8": [
+        (
+            lambda run, n, rng: Estimate.from_samples([run(child) for child in rng.spawn(n)]),
+            "rules out",
+        ),
         (Edit("ddof=1", ""), "by n - 1"),
         (Edit("s / math.sqrt(n)", "s"), "spread of one run"),
         (Edit("X.mean()", "np.median(X)"), "median"),
         (Edit("X.std(ddof=1)", "np.std([run(rng) for _ in X], ddof=1)"), "400 times"),
-        (Edit("run(rng) for", "run(np.random.default_rng(1)) for"), "repeat one another"),
+        (Edit("run(rng) for", "run(np.random.default_rng(1)) for"), "same result at every call"),
     ],
 }
 
 RIGHT = {
+    "1.8": [lambda run, n, rng: (np.mean(x := [*map(run, rng.spawn(n))]), stats.sem(x))],
     "1.1": [0.286, 0.29, 28.6, "28.6%"],
     "1.2": [888_889, 900_000],
     "1.3": [lambda n, rng: Estimate.from_samples(rng.geometric(1 / 36, n) <= 24)],
     "1.5": [np.array([0.507, 1.0]), (50.7, 100)],
-    "1.8": [lambda run, n, rng: Estimate.from_samples([run(child) for child in rng.spawn(n)])],
 }
 
 HARMLESS = {

@@ -26,9 +26,10 @@ WRONG = {
         ((1, 1), "Keep to"),
     ],
     "2.3": [
+        (Edit("+ 12345) % 2**32", ") % 2**32 + 12345"), "constants as they were"),
         (Edit(", dtype=np.int64", ""), "bits does a float"),
-        (Edit("x[1:]", "x[:-1]"), "seed is not"),
-        (Edit("2**32", "2**31"), "Keep the constants"),
+        (Edit("x[1:]", "x[:-1]"), "begins with the seed"),
+        (Edit("2**32", "2**31"), "constants as they were"),
     ],
     "2.4": [
         (Edit("* pow(x1 - x0, -1, m)", "// (x1 - x0)"), "division one modulo m"),
@@ -47,6 +48,7 @@ WRONG = {
         (Edit("undo(y, lambda x: x >> 11)", "y ^ (y >> 11)"), "more than one pass"),
     ],
     "2.8": [
+        (lambda a, c, m, seed, k, n: LCG(a, c, m, seed).jump(k).random(n), "rules out"),
         (Edit("append(x / m)", "append(x)"), "Divide them by m"),
         (Edit("append(x / m)", "append(x / (m - 1))"), "1 can never occur"),
         (Edit("x = (a * x + c) % m", "x = (jump_a * x + jump_c) % m"), "that you were given"),
@@ -65,7 +67,7 @@ RIGHT = {
     "2.3": [lambda seed, n: LCG(1103515245, 12345, 2**32, seed).raw(n).tolist()],
     "2.4": [lambda x0, x1, x2, m: (x2 + (x2 - x1) ** 2 * pow(x1 - x0, m - 2, m)) % m],
     "2.5": [(-25, 10, -1)],
-    "2.8": [by_geometric_series, lambda a, c, m, seed, k, n: LCG(a, c, m, seed).jump(k).random(n)],
+    "2.8": [by_geometric_series],
 }
 
 HARMLESS = {

@@ -10,10 +10,18 @@ def one_try(rng):
     return x if rng.random() < np.sqrt(1 - x**2) else rng.uniform(-1, 1)
 
 
+def three_tries(rng):
+    for _ in range(3):
+        x = rng.uniform(-1, 1)
+        if rng.random() < np.sqrt(1 - x**2):
+            break
+    return x
+
+
 def by_arches(b, n, rng):
     """Every arch of the signal has the same shape, and their areas form a geometric series."""
-    x = rng.uniform(0, np.pi, 40 * n)
-    first = x[rng.random(40 * n) < np.exp(-b * x) * np.sin(x) ** 2][:n]
+    x = rng.exponential(1 / b, 40 * n + 200) % np.pi
+    first = x[rng.random(len(x)) < np.sin(x) ** 2][:n]
     return first + np.pi * (rng.geometric(1 - np.exp(-b * np.pi), n) - 1)
 
 
@@ -37,17 +45,21 @@ WRONG = {
         (lambda sums, u: np.argmax(np.array(sums) > u), "over 100 comparisons"),
     ],
     "3.4": [
+        (lambda n, rng: [20 + rng.exponential(1.495) for _ in range(n)], "Find P"),
+        (Edit("rng.random(n)", "0.999 * rng.random(n)"), "cut short"),
         (lambda n, rng: 20 + 8 * rng.weibull(2, n), "added 20"),
         (lambda n, rng: np.maximum(20, 8 * rng.weibull(2, n)), "not conditioning"),
         (Edit("8**2", "8"), "squared too"),
     ],
     "3.5": [(16 / 9, "uniform proposal"), (4 / 3, "larger elsewhere"), (0.5, "How large")],
     "3.6": [
+        (three_tries, "however long it takes"),
         (lambda rng: rng.uniform(-1, 1), "ever given up"),
         (Edit("np.sqrt(1 - x**2)", "1 - x**2"), "square root"),
-        (one_try, "the test"),
+        (one_try, "kept only if"),
     ],
     "3.8": [
+        (Edit("exponential(1 / b)", "exponential(1 / b) % 20"), "b = "),
         (Edit("exponential(1 / b)", "exponential(b)"), "takes the mean"),
         (Edit("u < math.sin", "u > math.sin"), "the right way"),
         (Edit("u < math.sin", "u < math.exp(-b * x) * math.sin"), "divide f by M q"),

@@ -4,33 +4,47 @@ from scipy import stats
 
 from mcsim_core.estimators import integrate, intervals
 
+
+def two_passes(values):
+    mean = sum(values) / len(values)
+    return sum((x - mean) ** 2 for x in values) / (len(values) - 1)
+
+
 WRONG = {
     "4.1": [((2 / 9, 256 / 45), "area of the box"), ((128 / 9, 64 / 45), "interval's length")],
     "4.2": [(26_492, "four times the share"), (368_414, "either side"), (4e6, "Chebyshev")],
     "4.3": [
+        (
+            lambda f, low, high, n, rng: integrate.sample_mean(f, np.c_[low, high], n, rng=rng),
+            "rules out",
+        ),
         (Edit("np.prod(high - low) * ", ""), "volume of the box"),
         (Edit("low + (high", "(high"), "start from"),
         (Edit(" / np.sqrt(n)", ""), "spread of one score"),
         (Edit("(n, len(low))", "(n, 1)"), "drawn anew"),
     ],
     "4.4": [
+        (two_passes, "one pass"),
         (Edit(" * (n - 1) / n", ""), "whole squared gap"),
         (np.var, "divides by n − 1"),
         (lambda x: (np.dot(x, x) - sum(x) ** 2 / len(x)) / (len(x) - 1), "cancel"),
         (lambda x: np.var(x, ddof=1), "all the values at once"),
     ],
     "4.5": [
+        (Edit("rng.random(n)", "np.resize(rng.random((n + 1) // 2), n)"), "independent"),
         (Edit("2 * np.exp", "np.exp"), "integrate to 1"),
         (Edit(" ** 2", ""), "X is uniform"),
         (Edit("2 * np.exp(x)", "np.exp(x) / np.sqrt(x)"), "peak of f"),
     ],
     "4.6": [(30_000, "one side"), (10_000, "37%")],
     "4.7": [
+        (Edit("1.96", "2"), "z = 2"),
         (Edit("centre) / (n + 4)", "centre) / n"), "enlarged n"),
         (Edit("stats.binom.pmf(hits, n, p)", "np.full(n + 1, 1 / (n + 1))"), "equally likely"),
     ],
     "4.8": [((120_000, 30_000), "number of samples"), ((2.4, 3), "has to be squared")],
     "4.9": [
+        (intervals.ratio, "rules out"),
         (Edit("x.mean() / y.mean()", "np.mean(x / y)"), "mean of the ratios"),
         (Edit("x - R * y", "x"), "as exact"),
         (Edit(" / abs(y.mean())", ""), "mean residual"),
@@ -60,12 +74,12 @@ def by_scipy(samples, p, delta):
 
 
 RIGHT = {
+    "4.4": [Edit("value - mean", "np.array([value]).mean() - mean")],
     "4.1": [(14.2, 5.69)],
     "4.2": [424_000],
-    "4.3": [lambda f, low, high, n, rng: integrate.sample_mean(f, np.c_[low, high], n, rng=rng)],
     "4.5": [gentler_proposal],
     "4.6": [37_000],
-    "4.9": [intervals.ratio, by_covariance],
+    "4.9": [by_covariance],
     "4.10": [by_scipy],
 }
 

@@ -50,10 +50,12 @@ WRONG = {
     ],
     "5.5": [(by_whole_lengths, "touch neither"), (four_edges, "next to each other")],
     "5.6": [
-        (lambda n, rng: np.arange(n), "both directions"),
-        (lambda n, rng: np.zeros(n), "exactly one queen"),
+        (Edit("if run.fun == 0:", "if True:"), "start again"),
+        (lambda n, rng: rng.permutation(n), "both directions"),
+        (lambda n, rng: rng.integers(2, size=n), "exactly one queen"),
     ],
     "5.8": [
+        (by_the_package, "rules out"),
         (Edit("return best", "return x"), "last state"),
         (Edit("return best", "return f_best"), "best energy"),
         (Edit("f_y - f_x", "f_y - f_best"), "present state"),
@@ -68,7 +70,6 @@ RIGHT = {
     "5.1": [(949, 134)],
     "5.3": [lambda rise, temperature, rng: rise <= temperature * rng.exponential()],
     "5.4": [lambda energies, temperature: special.softmax(-energies / temperature) @ energies],
-    "5.8": [by_the_package],
 }
 
 HARMLESS = {

@@ -1,5 +1,3 @@
-import itertools
-
 import numpy as np
 from helpers import ROUNDING, TIE, Edit
 
@@ -17,16 +15,12 @@ def by_the_package(f, population, p, generations, rng):
     return run.populations[-1]
 
 
-def with_the_first_fitness(f, population, p, generations, rng):
-    fitness = itertools.cycle([f(individual) for individual in population])
-    return by_the_package(lambda _: next(fitness), population, p, generations, rng)
-
-
 WRONG = {
     "6.1": [((0.5, 0.9167, 0.4375), "gains 400"), ((0.5, 0.262, 0.5), "drawn twice")],
     "6.2": [
+        (lambda bits: bitstrings.decode(bits, gray=True), "rules out"),
         (Edit("digit ^= bit", "digit = bit"), "plain binary"),
-        (lambda bits: bitstrings.decode(bits) ^ (bitstrings.decode(bits) >> 1), "encodes them"),
+        (lambda bits: (k := int("".join(map(str, bits)), 2)) ^ (k >> 1), "encodes them"),
     ],
     "6.3": [
         (Edit("drawn[np.arange(size), winners]", "winners"), "place in the tournament"),
@@ -40,6 +34,14 @@ WRONG = {
     ],
     "6.6": [(np.arange(8), "points the right way"), (-np.arange(8), "fitter than every")],
     "6.8": [
+        (
+            Edit(
+                "rng.integers(1, len(population[mother]))",
+                "1 + mothers.sum() % (len(population[0]) - 1)",
+            ),
+            "cut",
+        ),
+        (by_the_package, "rules out"),
         (Edit("fitness / fitness.sum()", "None"), "play no part"),
         (Edit("fathers = rng.choice(n, size=n, p=shares)", "fathers = mothers"), "two parents"),
         (Edit("rng.integers(1, ", "rng.integers(0, "), "gaps between the bits"),
@@ -47,17 +49,21 @@ WRONG = {
         (Edit("1 - child[i]", "rng.integers(2)"), "draw it again"),
         (Edit("rng.random() < p", "rng.random() > p"), "left alone"),
         (Edit("range(generations)", "range(1)"), "that many"),
-        (with_the_first_fitness, "its own fitness"),
+        (
+            Edit(
+                "fitness = np.array([f(individual) for individual in population])",
+                "fitness = fitness if _ else np.array([*map(f, population)])",
+            ),
+            "its own fitness",
+        ),
     ],
 }
 
 RIGHT = {
     "6.1": [(0.5, 0.26, 0.44), (50, 26.2, 43.75)],
-    "6.2": [lambda bits: bitstrings.decode(bits, gray=True)],
     "6.3": [lambda fitness, size, k, rng: genetic.tournament(fitness, size, k, rng=rng)],
     "6.4": [(0.444, 0.7, 0.729), (0.44, 0.7, 0.73)],
     "6.6": [[28, 26, 22, 0, 14, 0, 0, 30]],
-    "6.8": [by_the_package],
 }
 
 HARMLESS = {

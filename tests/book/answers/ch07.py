@@ -34,21 +34,22 @@ WRONG = {
                 "        if np.log",
                 "        if log_density(y) == -np.inf: continue\n        if np.log",
             ),
-            "drawn again",
+            "refused like any other",
         ),
     ],
     "7.4": [
-        (lambda friends: friends / friends.sum(axis=1, keepdims=True), "most popular"),
+        (lambda friends: friends / friends.sum(axis=1, keepdims=True), "flow each way"),
         (Edit("P + np.diag", "P + 0 * np.diag"), "refused move"),
         (lambda friends: np.full(friends.shape, 1 / len(friends)), "not friends"),
         (lambda friends: np.eye(len(friends)), "reducible"),
     ],
     "7.5": [
         (lambda x, y, rng: tuple(rng.exponential(1 / (1 + np.array([y, x])))), "new value"),
-        (Edit("1 / (1 + ", "(1 + "), "not the rate"),
+        (Edit("1 / (1 + ", "(1 + "), "or a rate"),
         (lambda x, y, rng: rng.exponential(size=(2, len(x))), "without the term"),
     ],
     "7.7": [
+        (start_included, "at step 4"),
         (Edit(" + log_q(y, x) - log_p(x) - log_q(x, y)", " - log_p(x)"), "leaving out q"),
         (
             Edit("log_q(y, x) - log_p(x) - log_q(x, y)", "log_q(x, y) - log_p(x) - log_q(y, x)"),
@@ -60,7 +61,7 @@ WRONG = {
     "7.8": [
         (Edit("x = x + epsilon * v", "x += epsilon * v"), "changed an array"),
         (Edit("epsilon / 2", "epsilon"), "half of the step"),
-        (Edit("range(L)", "range(1)"), "L of them"),
+        (Edit("range(L)", "range(1)"), "never uses its argument `L`"),
         (Edit("return x, v", "return x, -v"), "for afterwards"),
     ],
     "7.9": [((1, 1), "less probable"), ((0.135, 0.135), "see the power"), ((4.48, 1.49), "way up")],
@@ -90,7 +91,6 @@ RIGHT = {
     "7.3": [uniform_steps],
     "7.4": [equal_chances, in_a_like_array],
     "7.5": [y_first],
-    "7.7": [start_included],
     "7.9": [(0.22, 0.67), (22.3, 67)],
 }
 

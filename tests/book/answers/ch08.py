@@ -22,13 +22,14 @@ WRONG = {
         (Edit("np.abs", ""), "both sides"),
     ],
     "8.4": [
+        (lambda points: discrepancy.t_value(points) == 0, "rules out"),
         (Edit("range(m + 1)", "range(m)"), "thinnest"),
-        (Edit("range(m + 1)", "[m // 2]"), "Square boxes"),
-        (Edit("range(m + 1)", "[0, m]"), "Strips"),
+        (Edit("range(m + 1)", "[m // 2]"), "besides the square"),
+        (Edit("range(m + 1)", "[0, m]"), "more than strips"),
     ],
     "8.5": [
-        (Edit("rng=rng)", "rng=1)"), "afresh"),
-        (Edit("np.sqrt(8)", "np.sqrt(2048)"), "their own number"),
+        (Edit("rng=rng)", "rng=1)"), "same result at every call"),
+        (Edit("np.sqrt(8)", "np.sqrt(2048)"), "divided by √R"),
         (Edit("sobol(256", "sobol(2048"), "budget"),
         (Edit("qmc.sobol(256, d, scramble=True, rng=rng)", "rng.random((256, d))"), "than random"),
         (Edit(" / np.sqrt(8)", ""), "how many are there"),
@@ -55,7 +56,7 @@ WRONG = {
         (Edit("(unshifted + shift) % 1", "unshifted % 1 + shift"), "outside the cube"),
         (Edit("rng.random(len(z))", "rng.random((n, len(z)))"), "share one shift"),
         (Edit("rng.random(len(z))", "rng.random()"), "drawn anew"),
-        (Edit("rng.random(len(z))", "0.3"), "new shift"),
+        (Edit("rng.random(len(z))", "0.3"), "same result at every call"),
         (Edit("np.sqrt(R)", "np.sqrt(n * R)"), "Only the R means"),
     ],
 }
@@ -68,13 +69,13 @@ def first_axis_in_order(n, d, rng):
 
 def by_walking(f, z, n, replicates, rng):
     walks = (rng.random(len(z)) + np.cumsum([z / n] * n, axis=0) for _ in range(replicates))
-    return Estimate.from_samples([f(x % 1).mean() for x in walks])
+    means = [f(x % 1).mean() for x in walks]
+    return Estimate(np.mean(means), np.std(means) / (replicates - 1) ** 0.5, replicates)
 
 
 RIGHT = {
     "8.1": [[0.938, 0.259, 0.12]],
     "8.3": [lambda x: stats.kstest(x, "uniform").statistic],
-    "8.4": [lambda points: discrepancy.t_value(points) == 0],
     "8.5": [lambda f, d, rng: integrate.quasi(f, [(0, 1)] * d, 2048, rng=rng)],
     "8.8": [lambda n, d, rng: stats.qmc.LatinHypercube(d, rng=rng).random(n), first_axis_in_order],
     "8.9": [by_walking],

@@ -23,7 +23,7 @@ WRONG = {
     "9.6": [
         (Edit("sf(R - 1", "sf(R"), "include the count"),
         (Edit("birthdays[0] + k**d - birthdays[-1]", "-1"), "end of the year"),
-        (Edit("(4 * k**d)", "(4 * k**2)"), "number of cells"),
+        (Edit("(4 * k**d)", "(4 * k**2)"), "D of cells"),
     ],
 }
 

@@ -28,6 +28,7 @@ WRONG = {
         (Edit("excess**2 / 2", "excess**2"), "chance of acceptance"),
     ],
     "10.3": [
+        (lambda d, n, rng: distributions.sphere(d + 2, n, rng=rng)[:, :d], "rules out"),
         (Edit(" ** (1 / d)", ""), "median radius"),
         (Edit("rng.normal(size=(n, d))", "rng.uniform(-1, 1, (n, d))"), "corners"),
         (Edit("rng.normal(size=(n, d))", "rng.random((n, d))"), "negative"),
@@ -39,25 +40,27 @@ WRONG = {
     ],
     "10.5": [([[2, 1], [0, 3]], "transpose"), (np.sqrt([[4, 2], [2, 10]]), "entry by entry")],
     "10.6": [
+        (stats.poisson.ppf, "rules out"),
         (from_zero, "underflow"),
         (Edit("return k", "return k + 1"), "off by one"),
         (Edit("u < F - p", "False"), "both ways"),
     ],
     "10.7": [
+        (lambda alpha, rng: rng.gamma(alpha), "rules out"),
         (Edit("(1 / alpha)", "alpha"), "power"),
-        (Edit("return c * w", "return alpha * w"), "which constant"),
-        (lambda alpha, rng: rng.gamma(alpha + 1), "shape alpha + 1"),
+        (Edit("return c * w", "return alpha * w"), "scale of w"),
+        (Edit("c = alpha - 1 / 3", "c = alpha + 2 / 3"), "shape alpha + 1"),
     ],
 }
 
 RIGHT = {
+    "10.3": [
+        lambda d, n, rng: (z := rng.normal(size=(n, d + 2)))[:, :d] / np.hypot.reduce(z, 1)[:, None]
+    ],
     "10.1": [(1.075, 0.706), (1.075, 0.71), (1.075, 70.6)],
     "10.2": [lambda r, n, rng: stats.truncnorm(r, np.inf).rvs(n, random_state=rng)],
-    "10.3": [lambda d, n, rng: distributions.sphere(d + 2, n, rng=rng)[:, :d]],
     "10.4": [lambda shapes, n, rng: rng.dirichlet(shapes, n)],
     "10.5": [distributions.covariance_factor([[4, 2], [2, 10]])],
-    "10.6": [stats.poisson.ppf],
-    "10.7": [lambda alpha, rng: rng.gamma(alpha)],
 }
 
 HARMLESS = {

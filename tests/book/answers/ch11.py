@@ -17,6 +17,7 @@ WRONG = {
         ((lambda u: 4 * np.sqrt(1 - u**2), 1.84), "not standard deviations"),
     ],
     "11.6": [
+        (Edit("values.var(ddof=1)", "values.var()"), "divisor n − 1"),
         (Edit("p * values.mean()", "values.mean() / len(sizes)"), "equal weights"),
         (Edit("p * values.mean()", "values.sum() / sum(sizes)"), "pools"),
         (Edit("p**2 *", "p *"), "its square"),

@@ -6,10 +6,10 @@ WRONG = {
     "12.2": [((0.02, 0.0361), "counts twice"), ((0.0199, 0.19), "Both must")],
     "12.3": [
         (Edit("binomial(100, 0.9, n)", "binomial(100, 0.5, n)"), "is zero"),
-        (Edit(" * weights)", ")"), "Add the weights"),
-        (Edit("heads >= 90", "heads > 90"), "exactly 90"),
-        (Edit(" * (0.5 / 0.1) ** (100 - heads)", ""), "every tail"),
-        (lambda n, rng: (stats.binom.sf(89, 100, 0.5), 0), "Simulate"),
+        (Edit(" * weights)", ")"), "no weights"),
+        (Edit("heads >= 90", "heads > 90"), "more than 90"),
+        (Edit(" * (0.5 / 0.1) ** (100 - heads)", ""), "each tail"),
+        (lambda n, rng: (stats.binom.sf(89, 100, 0.5), 0), "same result at every call"),
         (
             Edit(
                 "return Estimate.from_samples((heads >= 90) * weights)",

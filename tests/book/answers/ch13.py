@@ -7,7 +7,7 @@ WRONG = {
     "13.1": [(50, "one draw"), (12.5, "divide by 5")],
     "13.2": [
         (Edit("(1 + reached) / (1 + count)", "reached / count"), "p-value of zero"),
-        (Edit("rng.permutation(y)", "y"), "broken up"),
+        (Edit("rng.permutation(y)", "y"), "same result at every call"),
         (Edit(">= x @ y", ">= x.sum() * y.mean() + abs((x - x.mean()) @ y)"), "one-sided"),
         (Edit("rng.permutation(y)", "rng.choice(y, len(y))"), ""),
     ],
@@ -21,6 +21,12 @@ WRONG = {
         (Edit("rng.integers(n)", "block * rng.integers(n // block)"), "Any start"),
     ],
     "13.6": [
+        (
+            lambda x, level, count, rng: bootstrap.t_interval(
+                x, np.mean, None, level, count, rng=rng
+            ),
+            "rules out",
+        ),
         (Edit("error = resample.std", "error = x.std"), "basic interval"),
         (Edit("(resample.mean() - x.mean())", "(x.mean() - resample.mean())"), "subtract both"),
         (Edit("(1 - level) / 2", "1 - level"), "two tails"),
@@ -36,9 +42,6 @@ def by_corrcoef(x, y, count, rng):
 RIGHT = {
     "13.2": [by_corrcoef],
     "13.4": [lambda x, block, rng: x[bootstrap.indices(len(x), 1, block, rng=rng)[0]]],
-    "13.6": [
-        lambda x, level, count, rng: bootstrap.t_interval(x, np.mean, None, level, count, rng=rng)
-    ],
 }
 
 HARMLESS = {

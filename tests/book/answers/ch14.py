@@ -21,14 +21,14 @@ WRONG = {
         (Edit("w / w.sum()", "w"), "should sum to 1"),
     ],
     "14.3": [
-        (Edit("rng.random()", "rng.random(n)"), "share one uniform"),
-        (Edit("rng.random()", "0.5"), "random offset"),
+        (Edit("rng.random()", "rng.random(n)"), "from one uniform"),
+        (Edit("rng.random()", "0.5"), "same result at every call"),
     ],
     "14.4": [
         (Edit("(2 * 2**2)", "(2 * 2)"), "variance 4"),
         (Edit("np.average(x, weights=w)", "x.mean()"), "one step late"),
         (Edit("x[smc.resample(w, rng=rng)]", "x"), "forgotten"),
-        (never_resampling, "Resample"),
+        (never_resampling, "Do you resample"),
     ],
 }
 

@@ -10,9 +10,20 @@ WRONG = {
     ],
     "15.3": [((2.2, 0.05), "three times"), ((2.3, 0.05056), "gap between")],
     "15.4": [
-        (lambda seed, number: np.random.default_rng(seed + number).random(1000), "overlap"),
+        (
+            lambda seed, number: np.random.default_rng(int(f"{seed}{number}")).random(1000),
+            "repeats numbers",
+        ),
+        (
+            lambda seed, number: np.random.default_rng(seed * 1_000_003 + number).random(1000),
+            "Chunk 1000003",
+        ),
+        (lambda seed, number: np.random.default_rng(seed + number).random(1000), "repeats numbers"),
         (lambda seed, number: np.random.default_rng().random(1000), "be repeated"),
-        (lambda seed, number: np.random.default_rng(seed).random(1000), "same stream"),
+        (
+            lambda seed, number: np.random.default_rng(seed).random(1000),
+            "never uses its argument `number`",
+        ),
     ],
     "15.6": [
         (Edit("* w) * B * w", "* w)"), "times the width"),

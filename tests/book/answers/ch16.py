@@ -4,6 +4,7 @@ from helpers import Edit
 WRONG = {
     "16.1": [(300**4, "twice the dispersion"), (50**4, "three times"), (150, "four sides")],
     "16.2": [
+        (lambda u: abs(np.linspace(0, 1, 20_001)[:, None] - u).min(axis=1).max(), "exactly"),
         (lambda u: np.diff([0, *sorted(u), 1]).max() / 2, "one side only"),
         (Edit(" / 2", ""), "halfway"),
         (Edit("np.sort(u)", "np.array(u)"), "any order"),
@@ -32,7 +33,6 @@ WRONG = {
 
 RIGHT = {
     "16.1": [5.06e8],
-    "16.2": [lambda u: abs(np.linspace(0, 1, 20_001)[:, None] - u).min(axis=1).max()],
     "16.5": [lambda x, f, first: [(f(x[:k]) - x[k]) / x[k] for k in range(first, len(x))]],
 }
 

@@ -5,11 +5,11 @@ WRONG = {
     "18.1": [((70, 21), "cold end"), ((30, 25), "middle node"), ((30, 10.5), "exactly 1")],
     "18.2": [([1, 2, 0], "largest entry"), ([1, 2, 3], "once")],
     "18.3": [
-        (Edit("weight *= 2", "pass"), "make up for"),
+        (Edit("weight *= 2", "pass"), "make up exactly"),
         (Edit("np.sign(B[i, j]) * ", ""), "keep its sign"),
         (
             Edit("< 0.2:\n            if rng.random() < 0.5:", "< 0.001:\n            if True:"),
-            "However small a cut-off",
+            "Any cut-off",
         ),
     ],
     "18.4": [

@@ -1,8 +1,6 @@
 import numpy as np
 from helpers import MIRROR, SETTING, TIE, Edit
 
-from mcsim_core.models import photon_walk
-
 WRONG = {
     "20.1": [(0.96, "two faces"), (0.9216, "echoes"), (0.0769, "share reflected")],
     "20.2": [
@@ -28,7 +26,7 @@ WRONG = {
     ],
     "20.6": [
         (Edit("< mu_a / mu_t", "< 0"), "absorbed"),
-        (Edit("exponential(1 / mu_t)", "exponential(mu_t)"), "free path"),
+        (Edit("exponential(1 / mu_t)", "exponential(mu_t)"), "path, albedo"),
         (Edit("math.cos(phi)", "1"), "mean weight"),
     ],
 }
@@ -40,12 +38,13 @@ def first_clock(rates, rng):
 
 
 def weighted(mu_a, mu_s, g, d, rng):
-    z, w, v = 0, 1, (0.0, 0.0, 1.0)
-    while 0 <= (z := z - v[2] * np.log(rng.random()) / (mu_a + mu_s)) <= d:
+    z, w, v = 0, 1, 1.0
+    while 0 <= (z := z - v * np.log(rng.random()) / (mu_a + mu_s)) <= d:
         w *= mu_s / (mu_a + mu_s)
         if w < 0.1 and (w := 2 * w * (rng.random() < 0.5)) == 0:
             break
-        v = photon_walk.turn(*v, photon_walk.deflection(g, rng.random()), rng.uniform(0, 2 * np.pi))
+        c = (1 + g * g - ((1 - g * g) / (1 + g * rng.uniform(-1, 1))) ** 2) / (2 * g)
+        v = v * c + abs((1 - v * v) * (1 - c * c)) ** 0.5 * np.sin(rng.uniform(0, 2 * np.pi))
     return w * (z < 0), w * (z > d)
 
 

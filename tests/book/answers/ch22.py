@@ -16,11 +16,12 @@ WRONG = {
     "22.3": [(0.4, "small rates"), (0.025, "less noisy")],
     "22.4": [
         (Edit("rng.permutation(n)", "rng.integers(n, size=n)"), "twice"),
-        (Edit("rng.permutation(n)", "np.arange(n)"), "Shuffle"),
-        (Edit("rng.permutation(n)", "np.roll(np.arange(n), rng.integers(n))"), "Shuffle"),
+        (Edit("rng.permutation(n)", "np.arange(n)"), "every"),
+        (Edit("rng.permutation(n)", "np.roll(np.arange(n), rng.integers(n))"), "every"),
         (Edit("range(0, n, size)", "range(0, n - size + 1, size)"), "left over"),
     ],
     "22.6": [
+        (Edit("in batches:", "in batches[:-1]:"), "last batch"),
         (Edit(" * (1 - h**2)", ""), "derivative of tanh"),
         (Edit("rate / len(batch)", "rate"), "Take the mean"),
         (Edit("h @ c - y[batch]", "y[batch] - h @ c"), "uphill"),

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special
 
 from mcsim_core.base import arrays
 from mcsim_core.base.estimate import Estimate
@@ -36,6 +36,7 @@ __all__ = [
     "proportion",
     "mean",
     "distribution",
+    "hint_for",
 ]
 
 FALSE_ALARM = 1e-6
@@ -146,7 +147,9 @@ def close(
         seen = "is " + np.array2string(short, formatter={"all": "{:.15g}".format})
     if right.any() and np.allclose(values / 100, right, rtol=rtol, atol=atol):
         hint = "Is that a percentage? Give it as a plain number."
-    raise Wrong(f"{what} {seen}. {_hint(fits, slips, hint)}")
+    elif rtol + atol > 1e-9 and _is_rounded(values, right):
+        hint = "That is right as far as it goes, but it has too few figures."
+    raise Wrong(f"{what} {seen}. {hint_for(fits, slips, hint)}")
 
 
 def chance(
@@ -183,7 +186,7 @@ def count(answer: Any, needed: float, hint: str, slips: Slips = (), *, what: str
 def spread(errors: ArrayLike, what: str, too_wide: str, too_narrow: str) -> None:
     """Require independent and nearly normal errors, in standard errors, to have the size 1."""
     z = np.ravel(errors)
-    low, high = stats.chi2.interval(1 - FALSE_ALARM, len(z))
+    low, high = special.chdtri(len(z), [1 - FALSE_ALARM / 2, FALSE_ALARM / 2])
     squares = float(np.sum(z**2))
     if not low <= squares <= high:
         size = math.sqrt(squares / len(z))
@@ -201,14 +204,27 @@ def _rounded(x: float, digits: int) -> float:
     return x if float(x).is_integer() else float(f"{x:.{digits}g}")
 
 
+def _is_rounded(values: np.ndarray, right: np.ndarray) -> bool:
+    """Say whether the values are the right ones, rounded or cut short after a few decimals."""
+    scales = 10.0 ** np.arange(1, 7)
+    ways = (cut(right * scale) / scale for scale in scales for cut in (np.round, np.trunc))
+    return bool(values.any()) and any(np.allclose(values, way, 1e-12, 0) for way in ways)
+
+
+def _binomial_p_value(hits: int, n: int, p: float) -> float:
+    return 2 * min(special.bdtr(hits, n, p), special.bdtr(n - hits, n, 1 - p))
+
+
 def proportion(hits: int, n: int, p: float, hint: str, slips: Slips = (), *, what: str) -> None:
     """Require `hits` in `n` independent trials to fit the probability `p`, by an exact test."""
 
     def fits(target: float) -> bool:
-        return stats.binomtest(int(hits), n, target).pvalue >= FALSE_ALARM
+        return n == 0 or _binomial_p_value(int(hits), int(n), target) >= FALSE_ALARM
 
     if not fits(p):
-        raise Wrong(f"{what} is {Estimate.from_count(hits, n)}. {_hint(fits, slips, hint)}")
+        raise Wrong(
+            f"{what} is {Estimate.from_count(hits, n)}. {hint_for(fits, slips, hint, both=True)}"
+        )
 
 
 def mean(samples: ArrayLike, expected: float, hint: str, slips: Slips = (), *, what: str) -> None:
@@ -220,25 +236,64 @@ def mean(samples: ArrayLike, expected: float, hint: str, slips: Slips = (), *, w
         return low <= target <= high or math.isclose(seen.value, target, rel_tol=1e-9)
 
     if not fits(expected):
-        raise Wrong(f"{what} is {seen}. {_hint(fits, slips, hint)}")
+        raise Wrong(f"{what} is {seen}. {hint_for(fits, slips, hint, both=True)}")
 
 
 def distribution(samples: ArrayLike, cdf: Callable[..., Any], hint: str, slips: Slips = ()) -> None:
-    """Require independent samples to follow a continuous `cdf`. Each slip is a CDF too."""
-    x = array(samples, what="Your sample").ravel()
+    """Require independent samples to follow a continuous `cdf`, in their body and in both tails.
+
+    Each slip is a CDF too.
+    """
+    x = np.sort(array(samples, what="Your sample").ravel())
 
     def fits(target: Callable[..., Any]) -> bool:
-        return stats.kstest(x, target).pvalue >= FALSE_ALARM
+        return not _misfit(x, target)
 
-    if not fits(cdf):
-        raise Wrong(
+    if seen := _misfit(x, cdf):
+        raise Wrong(f"{seen} {hint_for(fits, slips, hint, both=True)}")
+
+
+def _misfit(x: np.ndarray, cdf: Callable[..., Any]) -> str:
+    """Say how some sorted values differ from a distribution, if one of twenty tests shows it."""
+    n = len(x)
+    u = np.nan_to_num(cdf(x)).clip(0, 1)
+    level = FALSE_ALARM / 20
+    gap = np.abs(u - (np.arange(n) + 0.5) / n).max()
+    p_values = [special.kolmogorov(math.sqrt(n) * gap)]
+    z = special.ndtri(u.clip(1e-12, 1 - 1e-12))  # standard normal, so its moments are known
+    p_values.append(2 * special.ndtr(-abs(z.sum()) / math.sqrt(n)))
+    p_values.append(2 * min(special.chdtr(n, z @ z), special.chdtrc(n, z @ z)))
+    if n >= 5000:  # this sees a gap or a pile, such as a coarse table gives
+        cells = np.bincount(np.minimum(50 * u, 49).astype(int), minlength=50)
+        p_values.append(special.chdtrc(49, np.sum((cells - n / 50) ** 2) / (n / 50)))
+    if min(p_values) < level:
+        return (
             f"Your samples, with mean {x.mean():.3g} and standard deviation {x.std():.3g}, do not "
-            f"follow the distribution asked for. {_hint(fits, slips, hint)}"
+            "follow the distribution asked for."
         )
+    for tail in (0.05, 0.01, 3e-3, 1e-3, min(20 / n, 0.5), 1e-6, 1e-10):
+        for end, hits in [("lowest", np.sum(u < tail)), ("highest", np.sum(u > 1 - tail))]:
+            if _binomial_p_value(int(hits), n, tail) < level:
+                question = " Is that tail cut short?" if hits < n * tail else ""
+                return (
+                    f"Your samples run from {x[0]:.4g} to {x[-1]:.4g}, and {hits:,} of {n:,} lie "
+                    f"in the {end} tail that should hold about {n * tail:,.0f} of them.{question}"
+                )
+    return ""
 
 
-def _hint(fits: Callable[[Any], bool], slips: Slips, otherwise: str) -> str:
-    return next((hint for target, hint in slips if fits(target)), otherwise)
+def hint_for(
+    fits: Callable[[Any], bool], slips: Slips, otherwise: str, *, both: bool = False
+) -> str:
+    """Return the hint of the first slip that fits, as a possibility, or else the other hint.
+
+    A noisy result fits a slip by chance more often, so its caller asks for `both`.
+    """
+    for target, hint in slips:
+        if fits(target):
+            slip = f"This fits a common mistake, though yours may be another. {hint}"
+            return f"{slip} If not: {otherwise}" if both else slip
+    return otherwise
 
 
 def _shape(shape: tuple[int, ...] | None) -> str:
