@@ -167,7 +167,9 @@ def any_mean(answer: Any, rng: Meter) -> None:
         results: list[float] = []
 
         def run(rng: np.random.Generator, scale: float = scale, made: Any = results) -> float:
-            made.append(scale * rng.lognormal() if len(made) % 7 != 3 else 0)  # as a lost game
+            made.append(
+                scale / (1 - rng.random()) ** 0.3 if len(made) % 7 != 3 else 0
+            )  # as a lost game
             return made[-1]
 
         value, stderr = probes.estimate(answer(run, n, rng))

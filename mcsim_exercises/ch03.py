@@ -90,10 +90,10 @@ def lookup_by_bisection(lookup: Any, rng: Meter) -> None:
     entry = type("float", (float,), {**methods, "__array_ufunc__": on_an_array})
     listed = [([0.25, 0.5, 1.0], u) for u in (0.3, 0.1, 0.9)] + [([1.0], 0.5)]
     listed += [([0.0, 0.5, 0.5, 1.0, 1.0], u) for u in (0.0, 0.5, 0.999)]
-    even = np.sort(rng.random(2999))
+    even = np.sort(rng.random(8999))
     for table in (even, even**9, even**0.1, even.round(1).clip(max=0.9)):  # skewed, and with ties
         long = [*table.tolist(), 1.0]
-        listed += [(long, u) for u in [0.0, 0.5, 0.9999, long[700], *rng.random(2).tolist()]]
+        listed += [(long, u) for u in [0.0, 0.5, 0.9999, long[-2], *rng.random(2).tolist()]]
     for sums, u in listed:
         comparisons = 0
         seen = probes.number(lookup([entry(x) for x in sums], entry(u)), "Your index")
@@ -154,7 +154,7 @@ def fixed_rejection(draw: Any, rng: Meter) -> None:
     probes.distribution(x, stats.semicircular.cdf, hint, slips)
     independent(x, "Your results")
     costliest = x[np.equal(costs, max(costs))]
-    if len(set(costs)) > 2 and len(costliest) > 20:  # the attempts seem to have a limit
+    if len(set(costs)) > 2 and len(costliest) > 50:  # the attempts seem to have a limit
         hint = "Is every value that you return one that has passed the test, however long it takes?"
         what = "In the calls that drew most numbers, the mean square of your results"
         probes.mean(costliest**2, 1 / 4, hint, what=what)

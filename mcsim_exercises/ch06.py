@@ -92,6 +92,8 @@ def mended_tournament(answer: Any, rng: Meter) -> None:
     chosen = winners(np.array([2.0, 7, 2, 7]), 2000)
     what = "With the fitnesses 2, 7, 2 and 7, the share of your parents that have 7"
     probes.proportion(np.sum(chosen % 2), 2000, 3 / 4, "Is the winner an entrant?", what=what)
+    if len(set(chosen)) < 4:
+        raise Wrong("Of two equally fit individuals, one never wins. Is the winner an entrant?")
 
 
 @judge("6.4")

@@ -69,22 +69,13 @@ def neighbours(test: Any, rng: Meter) -> None:
 
 @function_judge("9.3")
 def maximum_of_t(test: Any, rng: Meter) -> None:
-    for t, repeats in (8, 100), (3, 30):
-        _require_uniform(
-            [_pvalue(test, u, t) for u in rng.random((repeats, 125 * t))],
-            "Do your groups overlap? And which power of the maximum is uniform?",
-            "Return the p-value of the maxima as it is.",
-        )
-    # Every group keeps its members, but the last is the largest: only the maxima are still right.
-    if _pvalue(test, np.sort(rng.random((2000, 4)), axis=1).ravel(), 4) < probes.FALSE_ALARM:
-        raise Wrong("Sorting each group upsets your test. Is a group t successive numbers?")
-    if (p := _pvalue(test, np.repeat(rng.random(4000), 2), 4)) > 1e-4:
-        raise Wrong(f"A generator that gives every number twice gets the p-value {p:.2g}.")
-    for t, power in cases(rng, t=(1, 12), power=(0.9, 1.1)):  # maxima too large, and too small
+    for t, power in cases(
+        rng, [(4, 1.0)] * 3, t=(1, 12), power=(0.9, 1.1)
+    ):  # off in each direction
         u = rng.random(600 * t) ** power
         right = stats.kstest(u.reshape(-1, t).max(axis=1) ** t, "uniform").pvalue
-        hint = "Is it the two-sided test, of the largest in each group of t, against their CDF?"
-        what = f"For t = {t} and numbers that are slightly off, your p-value"
+        hint = "Is it two-sided, on separate groups of t successive numbers, with the right CDF?"
+        what = f"For t = {t} and uniforms to the power {power}, your p-value"
         probes.close(_pvalue(test, u, t), right, hint, rtol=0.15, atol=0.003, what=what)
 
 

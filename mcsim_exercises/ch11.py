@@ -126,7 +126,7 @@ def unequal_strata(method: Any, rng: Meter) -> None:
         hint = "Do you add up the variances of the weighted means, and then take the root?"
         probes.close(stderr, right, hint, slips, rtol=0.04, what=f"{what} standard error")
     edges = np.array([0, 0.1, 0.25, 0.5, 0.7, 0.85, 1])
-    sizes = np.array([3, 4, 6, 4, 3, 3])
+    sizes = np.array([3, 3, 4, 4, 3, 3])
     right = math.sqrt(np.sum(np.diff(edges) ** 4 / 12 / sizes))
     run = partial(method, np.negative, edges, sizes, rng)
     hint = "Does each variance come from its own stratum's points, with the divisor n − 1?"

@@ -70,8 +70,8 @@ def many_heads(answer: Any, rng: Meter) -> None:
             f"Your relative error is {stderr / value:.0%}. "
             "Is 90 the mean of your tilt, and do you divide by √n?"
         )
-    n = 500
-    runs = 200
+    n = 1000
+    runs = 120
     values, stderrs = np.transpose([probes.estimate(answer(n, rng)) for _ in range(runs)])
     hint = "Does every set with 90 or more count, with a factor for each head and each tail?"
     probes.mean(values, exact, hint, what=f"Over {runs} calls, your mean estimate")
@@ -85,7 +85,7 @@ def many_heads(answer: Any, rng: Meter) -> None:
         "Are the n sets independent, and is the error bar from all their scores, zeros included?",
         "Is your error bar the spread of all n independent scores, divided by √n?",
     )
-    what = "For n = 20,000, your standard error over that for n = 500"
+    what = "For n = 20,000, your standard error over that for n = 1,000"
     if not 0.01 < stderr / typical < 0.4:
         raise Wrong(f"{what} is {stderr / typical:.2f}. Do you simulate n sets?")
     if abs(value - exact) > probes.SIGMAS * stderr:
@@ -165,5 +165,5 @@ def learn_tilt(learn: Any, rng: Meter) -> None:
             raise Wrong(f"{case}, which points the wrong way. Is each coordinate averaged?")
         if len(rounds) > 1 and np.corrcoef(rounds[:2])[0, 1] > 0.1:
             raise Wrong("Your second round is the first one, moved. Does each draw new normals?")
-        if len(rounds) > 1 and abs(rounds[1].mean() / size - 1.755) > 0.1:
+        if gamma > 2 and len(rounds) > 1 and abs(rounds[1].mean() / size - 1.755) > 0.1:
             raise Wrong(f"{case}, but its first update is not to the mean of the best tenth.")

@@ -90,16 +90,19 @@ def deal(answer: Any, rng: Meter) -> None:
 
     for n, size in cases(rng, [(40, 8), (43, 8), (41, 8)], 3, n=(1, 300), size=(1, 64)):
         dealt(n, size)
-    orders = [np.concatenate(dealt(4, 1)) @ [64, 16, 4, 1] for _ in range(2000)]
-    chances = np.bincount(np.array([*itertools.permutations(range(4))]) @ [64, 16, 4, 1]) / 24
+    dealt(4, 1)
+    orders = probes.array([list(answer(4, 1, rng)) for _ in range(5000)], (5000, 4, 1))
+    orders = orders[..., 0].clip(0, 3) @ [64, 16, 4, 1]
+    chances = (
+        np.bincount(np.array([*itertools.permutations(range(4))]) @ [64, 16, 4, 1], minlength=256)
+        / 24
+    )
     hint = "Is every order equally likely, and drawn afresh at each call?"
     frequencies(orders, chances, hint, what="With 4 examples, one order")
-    firsts = [dealt(6, 2)[0] for _ in range(600)]
+    together = sum(set(dealt(6, 2)[0]) == {0, 1} for _ in range(600))
     hint = "Do you shuffle the examples themselves, and not only the batches?"
-    what = "With 6 examples in pairs, the share of first batches that hold"
-    for members, p in [({0}, 1 / 3), ({5}, 1 / 3), ({0, 1}, 1 / 15)]:
-        hits = sum(members <= set(batch) for batch in firsts)
-        probes.proportion(hits, len(firsts), p, hint, what=f"{what} {members}")
+    what = "With 6 examples in pairs, the share of first batches that hold 0 and 1"
+    probes.proportion(together, 600, 1 / 15, hint, what=what)
 
 
 @function_judge("22.6", without=PACKAGE)

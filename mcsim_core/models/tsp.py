@@ -83,6 +83,7 @@ def load(
     *,
     encoding: str | None = None,
     sheet: str | None = None,
+    header: bool | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     comment: str | None = None,
@@ -92,7 +93,7 @@ def load(
     Two bare columns are x and y. The other arguments are as in `bootstrap.load_series`.
     """
     marks = {"delimiter": delimiter, "decimal": decimal, "comment": comment}
-    return Problem(*cities.read(path, encoding, sheet=sheet, **marks))
+    return Problem(*cities.read(path, encoding, sheet=sheet, header=header, **marks))
 
 
 def nearest_neighbour(problem: Problem) -> np.ndarray:

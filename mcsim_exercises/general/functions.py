@@ -14,7 +14,7 @@ from mcsim_exercises.general.replay import NOT_FROM_RNG, global_state, replay
 
 __all__ = ["function_judge"]
 
-_NOT_RANDOM = "Your function gives the same result at every call, whatever the seed of `rng`."
+_NOT_RANDOM = "On a small example you give the same result at every call, whatever the seed."
 
 
 def function_judge(

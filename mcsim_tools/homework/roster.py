@@ -48,7 +48,9 @@ def read_roster(
 
 
 def key(number: str) -> str:
-    """Return a student number without case, spaces, or the zeros that programs drop or add."""
+    """Return a student number without case, spaces, or what programs drop from it or add."""
+    if re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+", number.strip()):  # a spreadsheet's 20,240,017
+        number = re.sub("[.,]", "", number)
     return re.sub(r"^(\d*)[.,]0+$", r"\1", seed_key(number))  # pandas may write 20240017.0
 
 

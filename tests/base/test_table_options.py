@@ -81,5 +81,6 @@ def test_headings_over_a_shorter_row_of_units(saved):
 def test_two_bare_columns_are_x_and_y(saved, gap):
     text = "0.0,0.0\n3.0,4.0\n6.5,1.5\n".replace(",", gap)
     assert tsp.load(saved(text)).distances[0, 1] == 5
+    assert tsp.load(saved(text.replace("\n", f"{gap}\n")), header=False).n == 3
     with pytest.warns(UserWarning, match="read as x, y"):
         tsp.load(saved(f"# the latitude and longitude of each town\n{text}"))

@@ -173,6 +173,8 @@ def test_a_number_saved_with_a_point_is_the_same_student_with_the_same_draws(tmp
     work = SubmittedNotebook(student="Alpha", number="20240017")
     assert roster.identify(students, SubmittedFile("week.ipynb", None), work) == (students[0], "")
 
+    assert roster.key("20,240,017") == roster.key("020240017") != roster.key("2024.0017")
+
     secret = Secret(b"secret")
     work_set = Assignment(name="week", draws={"1.P1": 0}, secret=secret)
     for on_the_sheet in ("20240017", "20240017.0"):

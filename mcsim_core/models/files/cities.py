@@ -36,6 +36,7 @@ def read(
     encoding: str | None = None,
     *,
     sheet: str | None = None,
+    header: bool | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     comment: str | None = None,
@@ -44,16 +45,16 @@ def read(
 
     A table has the columns x and y, for plain distances, or latitude and longitude in degrees, for
     kilometres along great circles. A column of names is optional. Two columns of numbers with no
-    headings are x and y. For the last three arguments, see `bootstrap.load_series`.
+    headings are x and y. For the last four arguments, see `bootstrap.load_series`.
     """
     marks: dict[str, Any] = {"delimiter": delimiter, "decimal": decimal, "comment": comment}
     if sheet is not None or is_workbook(path):
-        table = read_table(path, sheet=sheet, **marks)
+        table = read_table(path, sheet=sheet, header=header, **marks)
     else:
         lines = read_lines(path, encoding)
         if str(path).lower().endswith(".tsp") or any(map(_KEYWORD.match, lines[:100])):
             return Cities(*tsplib.parse(lines, path), None)
-        table = parse_table(lines, path, **marks)
+        table = parse_table(lines, path, header=header, **marks)
 
     if len(table.rows) > tsplib.MOST_CITIES:
         line = table.rows[tsplib.MOST_CITIES].line
@@ -76,7 +77,7 @@ def _position_columns(table: Table) -> tuple[list[int], bool]:
     plane = [i for i in (table.find("x"), table.find("y")) if i is not None]
     globe = [i for i in (table.find(*_LONGITUDE), table.find(*_LATITUDE)) if i is not None]
     line = (table.header or table.rows[0]).line
-    if not table.header and table.numeric == [0, 1] and len(table.rows[0].cells) == 2:
+    if not table.header and table.numeric == [0, 1] and not any(table.rows[0].cells[2:]):
         if line > 1:  # the text above may have said latitude and longitude
             warn(str(fault(table.path, line, "no headings were found, so these are read as x, y")))
         return [0, 1], False

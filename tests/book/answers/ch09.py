@@ -14,9 +14,9 @@ WRONG = {
         (Edit("1 / 144", "1.23 / 144"), "too large"),
     ],
     "9.3": [
-        (Edit("largest**t", "largest"), "which power"),
+        (Edit("largest**t", "largest"), "right CDF"),
         (Edit("reshape(-1, t).max(axis=1)", "reshape(t, -1).max(axis=0)"), "successive"),
-        (lambda u, t: stats.kstest(u[::t], "uniform").pvalue, "Sorting"),
+        (lambda u, t: stats.kstest(u[::t], "uniform").pvalue, "t successive"),
     ],
     "9.4": [(256, "primitive root"), (17, "2 dimensions"), (2.5, "whole number")],
     "9.5": [(171 * 172 * 170, "product"), (171, "Modulo 30307")],

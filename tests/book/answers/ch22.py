@@ -2,6 +2,14 @@ import numpy as np
 from helpers import Edit
 from scipy import optimize, special
 
+
+def swapping_with_any(n, size, rng):
+    order = np.arange(n)
+    for i, j in enumerate(rng.integers(n, size=n)):
+        order[i], order[j] = order[j], order[i]
+    return np.split(order, range(size, n, size))
+
+
 WRONG = {
     "22.1": [
         (((1.6, 0.6), 0.25), "one step"),
@@ -15,6 +23,7 @@ WRONG = {
     ],
     "22.3": [(0.4, "small rates"), (0.025, "less noisy")],
     "22.4": [
+        (swapping_with_any, "equally likely"),
         (Edit("rng.permutation(n)", "rng.integers(n, size=n)"), "twice"),
         (Edit("rng.permutation(n)", "np.arange(n)"), "every"),
         (Edit("rng.permutation(n)", "np.roll(np.arange(n), rng.integers(n))"), "every"),
