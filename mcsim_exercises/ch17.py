@@ -81,7 +81,7 @@ def floods(answer: Any, rng: Meter) -> None:
 
 @function_judge("17.3")
 def car_park(answer: Any, rng: Meter) -> None:
-    for spaces, rate in cases(rng, [(3, 4.0), (5, 4.0)], spaces=(1, 20), rate=(0.5, 40.0)):
+    for spaces, rate in cases(rng, [(3, 2.0), (5, 4.0)], spaces=(1, 20), rate=(0.5, 40.0)):
         comes = rng.exponential(1 / rate, 400).cumsum()
         stays = rng.exponential(1, 400)
         ends = comes + stays

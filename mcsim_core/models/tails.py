@@ -4,6 +4,7 @@ Each takes a `score`, which gives one number for each row of an array with `d` c
 estimates the chance that a row of independent standard normals has a score of at least `level`.
 """
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -64,7 +65,8 @@ def cross_entropy(
         return Moments.of(np.where(evaluate(score, z, "score") >= level, _weights(z, shift), 0))
 
     estimate = Moments.merge(run_chunks(weighted, n, max(256, 2**17 // d), rng=rng)).estimate()
-    scouts = _climb(score, d, level, _SCOUTS, 5, 0.4, rng)
+    # With a copy of the generator, the check changes none of the caller's later draws.
+    scouts = _climb(score, d, level, _SCOUTS, 5, 0.4, copy.deepcopy(rng))
     _check_reach(estimate, _weights(scouts.hits, shift))
     return Tail(estimate, n + rounds * pilot + scouts.evaluations)
 

@@ -89,12 +89,13 @@ def _mentioned(written: str, thing: Any, seen: dict[int, Any]) -> Iterator[tuple
 
 def _named_by(function: FunctionType) -> Iterator[tuple[str, Any]]:
     """Yield each name in a function with what it stands for, following ``module.name`` through."""
-    names = dict(function.__globals__)
+    enclosed = {}
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
         try:
-            names[name] = cell.cell_contents
+            enclosed[name] = cell.cell_contents
         except ValueError:  # it is not assigned yet
             continue
+    scopes = {"LOAD_GLOBAL": function.__globals__, "LOAD_DEREF": enclosed}
     for code in _codes(function.__code__):
         thing: Any = None
         written = module = ""
@@ -106,7 +107,7 @@ def _named_by(function: FunctionType) -> Iterator[tuple[str, Any]]:
                 continue
             yield written, thing
             written = str(step.argval)
-            thing = names.get(written) if step.opname in ("LOAD_GLOBAL", "LOAD_DEREF") else None
+            thing = scopes.get(step.opname, {}).get(written)
             # An import inside the function is not carried out: an empty module bears its name.
             if step.opname == "IMPORT_NAME":
                 module = written

@@ -145,7 +145,7 @@ def test_a_rule_is_enforced_however_the_call_is_written(function):
 
 def test_a_rule_allows_numpy_a_bare_estimate_and_a_local_name():
     def mine(tsp):
-        return Estimate(np.exp(tsp), np.linalg.norm(tsp), 9)
+        return Estimate(np.exp(tsp), np.linalg.norm([tsp for _ in "ab"]), 9)
 
     assert rules.forbid(mine, rules.NUMPY_ALONE) is None
 
