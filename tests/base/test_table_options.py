@@ -4,7 +4,6 @@ import pytest
 
 from mcsim_core.estimators.bootstrap import load_series
 from mcsim_core.models import tsp
-from mcsim_tools.homework.roster import read_roster
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -63,12 +62,10 @@ def test_a_mark_that_does_not_fit_is_refused(saved, option, words):
         load_series(saved("v\n1.5\n2.5\n"), **option)
 
 
-def test_cities_and_rosters_take_the_arguments_too(saved):
+def test_cities_take_the_arguments_too(saved):
     text = "name:x:y\n#1:0:0\n#2:3,000:4,000\n"
     problem = tsp.load(saved(text), delimiter=":", decimal=",", comment="")
     assert problem.names == ["#1", "#2"] and problem.distances[0, 1] == 5
-    students = read_roster(saved("ID:Name\n#1:Alpha\n2:Beta\n"), delimiter=":", comment="")
-    assert [student.number for student in students] == ["#1", "2"]
 
 
 def test_headings_over_a_shorter_row_of_units(saved):

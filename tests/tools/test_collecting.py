@@ -181,3 +181,9 @@ def test_a_number_saved_with_a_point_is_the_same_student_with_the_same_draws(tmp
         drawn = {"1.P1": secret.seed("week", on_the_sheet, "1.P1")}
         assert work_set.draws_for(students[0], typed=on_the_sheet) == drawn
     assert work_set.draws_for(students[0], typed="20240023") == drawn
+
+
+def test_a_roster_takes_a_delimiter_and_a_mark_of_comment(tmp_path):
+    (path := tmp_path / "class.csv").write_text("ID:Name\n#1:Alpha\n2:Beta\n")
+    students = roster.read_roster(path, delimiter=":", comment="")
+    assert [student.number for student in students] == ["#1", "2"]
