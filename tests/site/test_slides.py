@@ -1,9 +1,12 @@
 """Each chapter's deck, in Chromium."""
 
+import io
+
 import pytest
 from helpers import CHAPTERS
 from nbformat.v4 import new_markdown_cell, new_notebook
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
 from mcsim_tools import notebooks
 from mcsim_tools.site.slides import deck_html
@@ -57,7 +60,7 @@ def test_a_lab_works_and_an_answer_waits(served, visit):
     lab = page.locator(".mcsim-lab").first
     lab.evaluate(go_to)
     before = lab.locator("img").get_attribute("src")
-    lab.locator("input").first.press("ArrowLeft")
+    lab.locator("input").first.press("Shift+ArrowLeft")
     expect(lab).to_be_visible()
     assert lab.locator("img").get_attribute("src") != before
 
@@ -67,6 +70,53 @@ def test_a_lab_works_and_an_answer_waits(served, visit):
     expect(answer).to_be_hidden()
     page.keyboard.press("Space")
     expect(answer).to_be_visible()
+
+
+GO_TO = "part => Reveal.slide(Reveal.getIndices(part.closest('section')).h, 0, 9)"
+FORWARD, BACK = ["ArrowRight", "ArrowDown", "Space", "PageDown"], ["ArrowLeft", "ArrowUp", "PageUp"]
+
+
+@pytest.mark.parametrize("control", ["input", "select", ".mcsim-play"])
+def test_a_clicker_moves_the_deck_after_a_lab_has_been_used(control, served, visit):
+    page = opened(visit, served, CHAPTERS[6])
+    lab = page.locator(f".mcsim-lab:has({control})").first
+    for key in FORWARD + BACK:
+        lab.evaluate(GO_TO)
+        place = page.evaluate("Reveal.getIndices().h")
+        lab.locator(control).first.focus()
+        page.keyboard.press("Shift+ArrowDown")
+        frame = lab.locator("img").get_attribute("src")
+        page.keyboard.press(key)
+        assert page.evaluate("Reveal.getIndices().h") == place + (1 if key in FORWARD else -1), key
+        assert lab.locator("img").get_attribute("src") == frame, key
+
+
+def test_a_lab_in_the_speakers_window_and_in_the_room_move_together(served, visit):
+    page = opened(visit, served, CHAPTERS[0])
+    room = page.locator(".mcsim-lab").first
+    room.evaluate(GO_TO)
+    room.locator("input").first.fill("1")
+    with page.expect_popup() as popup:
+        page.keyboard.press("s")
+    speakers = popup.value.frame_locator("#current-slide iframe").locator(".mcsim-lab").first
+    expect(speakers.locator("input").first).to_have_value("1")
+    speakers.locator("input").first.fill("0")
+    expect(room.locator("input").first).to_have_value("0")
+    expect(room.locator("img")).to_have_attribute(
+        "src", speakers.locator("img").get_attribute("src")
+    )
+
+
+@pytest.mark.parametrize("query", ["", "?answers", "?print-pdf"])
+def test_a_deck_prints_a_slide_to_a_page_and_its_answers_only_if_asked(query, served, visit):
+    page = visit(f"{served}slides/{CHAPTERS[0].stem}.html{query}")
+    page.wait_for_selector("body.mcsim-fitted", state="attached")
+    pages = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
+    assert len(pages) == page.locator(".mcsim-slide").count()
+    text = " ".join(" ".join(each.extract_text() for each in pages).split())
+    answer = page.locator(".mcsim-answer").first.text_content().split()
+    assert (" ".join(answer[:4]) in text) == (query == "?answers")
+    assert "could not be loaded" not in text
 
 
 def test_a_solution_is_never_on_a_slide_and_a_title_stays_text():

@@ -57,6 +57,7 @@ function setUpLab(lab) {
     // A browser keeps the old picture up until the new one has loaded, so nothing flickers.
     const frame = inputs.map((input) => input.value).join("-");
     image.src = `${lab.dataset.frames}${frame}.webp?${lab.dataset.version}`;
+    lab.dispatchEvent(new Event("mcsim-shown"));
   }
 
   image.addEventListener("load", () => (error.hidden = true));
