@@ -17,7 +17,7 @@ from sphinx.errors import ConfigError
 from mcsim_core import __version__
 from mcsim_tools import contents, notebooks, project
 from mcsim_tools.browser import boxes, publishing
-from mcsim_tools.site import cache, files, links, names, pages, reference, slides
+from mcsim_tools.site import cache, crossrefs, files, links, names, pages, reference, slides
 
 __all__ = ["ALREADY_RUN", "PENDING", "setup"]
 
@@ -38,10 +38,13 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", _use_title)
     app.connect("builder-inited", _add_assets)
     app.connect("env-get-outdated", _run_chapters)
+    app.connect("env-get-outdated", _find_targets)
     app.connect("source-read", _fill_page)
     app.connect("source-read", _unlink_absent_pages, priority=600)
     app.connect("autodoc-skip-member", reference.is_bare_field)
     app.connect("doctree-read", _keep_maths_whole)
+    app.connect("doctree-read", crossrefs.mark_targets)
+    app.connect("doctree-resolved", crossrefs.link_references)
     app.connect("doctree-resolved", names.link_names)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("html-page-context", _keep_titles_as_text, priority=900)
@@ -81,7 +84,7 @@ def _add_assets(app: Sphinx) -> None:
     app.config.html_static_path += [str(_STATIC), str(publishing.STATIC)]
     app.add_css_file("mcsim.css")
     app.add_css_file("exercises.css")
-    for script in ("labs.js", "page.js", *publishing.SCRIPTS):
+    for script in ("labs.js", "page.js", *publishing.SCRIPTS, "questions.js"):
         app.add_js_file(script, loading_method="defer")
 
 
@@ -98,6 +101,13 @@ def _run_chapters(app: Sphinx, env: BuildEnvironment, *_changes: set[str]) -> li
     vars(env)["mcsim_runs"] = runs
     changed = [name for name in runs if runs[name] != before.get(name)]
     return [*changed, app.config.root_doc] if changed else []
+
+
+def _find_targets(app: Sphinx, env: BuildEnvironment, *_changes: set[str]) -> list[str]:
+    """Note what can be cited. If that has changed, any page's references may have too."""
+    before = vars(env).get("mcsim_targets")
+    targets = vars(env)["mcsim_targets"] = crossrefs.targets_of(_chapters(app))
+    return [] if targets == before else list(env.found_docs)
 
 
 def _is_pending(chapter: Path) -> bool:

@@ -1,6 +1,7 @@
 """From a chapter's notebook and its results to the notebook that Sphinx renders."""
 
 import itertools
+import re
 import zlib
 from typing import Any
 
@@ -86,6 +87,8 @@ def _styled(cell: NotebookNode) -> NotebookNode:
     kinds = tags(cell)
     if "solution" in kinds:
         cell.source = without_fold(cell.source)
+    if cell.cell_type == "markdown" and "question" in kinds:
+        cell.source = _answerable(cell.source)
     if cell.cell_type == "code" and "starter" in kinds:
         cell.outputs = []
     if cell.cell_type == "code" and {"lab", "figure"} & set(kinds):
@@ -97,3 +100,14 @@ def _styled(cell: NotebookNode) -> NotebookNode:
         }
         cell.metadata["mystnb"] = {**cell.metadata.get("mystnb", {}), **prompts}
     return cell
+
+
+def _answerable(source: str) -> str:
+    """Wrap a prediction for `questions.js`. It is named by its words, so an edit resets it."""
+    question, _, reason = source.partition("<details>")
+    answer = re.search(r"</summary>\s*\(([a-z])\)", reason)
+    if not answer or f"\n- ({answer[1]}) " not in question:
+        return source
+    name = f"prediction-{zlib.crc32(question.encode()):08x}"
+    opening = f'<div class="mcsim-question" data-name="{name}" data-answer="{answer[1]}">'
+    return f"{opening}\n\n{source}\n\n</div>"

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from playwright.sync_api import Error, Page, sync_playwright
 from pypdf import PdfReader, PdfWriter
+from pypdf.generic import NameObject
 from tqdm import tqdm
 
 from mcsim_core.course.errors import CourseError
@@ -17,8 +18,10 @@ __all__ = ["QUIET", "print_book"]
 
 QUIET = ["--disable-background-networking", "--disable-component-update"]
 # Paper cannot fold a solution, so they all go to the chapter's end.
-# A printed link into the site would point at this machine's folders, so only outside ones stay.
-_PREPARE = """async () => {
+# A printed link into the site would point at this machine's folders, so only outside ones stay,
+# and references. Those get a stand-in address, until the chapters are bound.
+_ELSEWHERE = "https://book.invalid/#"
+_PREPARE = """async (elsewhere) => {
     const solutions = [...document.querySelectorAll("details.mcsim-solution")];
     if (solutions.length) {
         const end = document.createElement("section");
@@ -33,7 +36,15 @@ _PREPARE = """async () => {
     }
     document.querySelectorAll("details:not(.hide)").forEach((fold) => (fold.open = true));
     document.querySelectorAll("a.headerlink").forEach((e) => e.remove());
-    document.querySelectorAll("a[href]:not([href^=http])").forEach(a => a.removeAttribute("href"));
+    for (const link of document.querySelectorAll("a[href]:not([href^=http])")) {
+        if (link.matches(".mcsim-reference")) link.href = elsewhere + link.hash.slice(1);
+        else link.removeAttribute("href");
+    }
+    // Chromium records the place of an anchor only if its own page links to it.
+    for (const { id } of document.querySelectorAll("article [id]")) {
+        if (!/^[a-z]+-\\d+-t?\\d+$/.test(id)) continue;
+        document.body.append(Object.assign(document.createElement("a"), { href: `#${id}` }));
+    }
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;
     await Promise.all([...document.querySelectorAll("article img")].map((image) => image.decode()));
@@ -63,6 +74,7 @@ def print_book(course: Path, target: Path | None = None) -> Path:
             titles = [_append(book, page, file) for file in files]
     except Error as error:
         raise CourseError(f"Chromium could not print the book: {error.message}") from None
+    _point_references(book)
     book.add_metadata({"/Title": titles[0]})
     book.page_mode = "/UseOutlines"
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -70,10 +82,22 @@ def print_book(course: Path, target: Path | None = None) -> Path:
     return target
 
 
+def _point_references(book: PdfWriter) -> None:
+    """Turn each stand-in address into a jump within the book."""
+    places = {name.lstrip("/"): place for name, place in book.named_destinations.items()}
+    for page in book.pages:
+        for link in (annotation.get_object() for annotation in page.annotations or []):
+            address = str(link["/A"].get("/URI", "")) if "/A" in link else ""
+            if address.startswith(_ELSEWHERE):
+                del link["/A"]
+                if place := places.get(address.removeprefix(_ELSEWHERE)):
+                    link[NameObject("/Dest")] = place.dest_array
+
+
 def _append(book: PdfWriter, page: Page, file: Path) -> str:
     """Print one page of the site, and return its title."""
     page.goto(file.as_uri(), timeout=120_000)
-    title = page.evaluate(_PREPARE)
+    title = page.evaluate(_PREPARE, _ELSEWHERE)
     number, dot, _ = title.partition(". ")
     prefix = f"{number}–" if dot and len(number) <= 2 else ""
     printed = page.pdf(

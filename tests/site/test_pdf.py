@@ -28,5 +28,11 @@ def test_the_book_prints_with_bookmarks_maths_and_labs(site, tmp_path, monkeypat
     assert text.index("Further reading") < text.index("Solution to Exercise 1.1")
     assert sum(len(page.images) for page in book.pages[start:]) >= 7
     assert b"file:" not in (tmp_path / "book.pdf").read_bytes()
+    links = [link.get_object() for page in book.pages for link in page.annotations or []]
+    jumps = {
+        book.get_page_number(link["/Dest"][0].get_object()) for link in links if "/Dest" in link
+    }
+    assert book.get_destination_page_number(book.named_destinations["/equation-1-4"]) in jumps
+    assert b"book.invalid" not in (tmp_path / "book.pdf").read_bytes()
     with pytest.raises(CourseError, match="exists already"):
         pdf.print_book(tmp_path, tmp_path / "book.pdf")

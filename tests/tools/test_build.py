@@ -130,6 +130,25 @@ def test_files_outside_the_contents_stay_out_of_the_site(course):
     assert not [page for page in site.rglob("*.html") if b"Private matters" in page.read_bytes()]
 
 
+def test_a_reference_crosses_chapters_and_fails_a_strict_build_once_its_target_is_gone(course):
+    def say(name, text):
+        notebook = nbformat.read(course / f"book/{name}.ipynb", 4)
+        notebook.cells[0].source = f"# Title\n\n{text}"
+        nbformat.write(notebook, course / f"book/{name}.ipynb")
+
+    say("01_a", "See (2.1), section 2.3, Theorem 2.1 and Figure 2.2, but not (9.1) or `(2.1)`.")
+    numbered = "## 2.3 Name\n\n> **Theorem 2.1.** So.\n\n**Figure 2.2.** See."
+    say("02_b", f"$$\nx \\tag{{2.1}}\n$$\n\n{numbered}")
+    site = build(course, ["2"], strict=True)
+    first, second = ((site / f"book/{name}.html").read_text("utf-8") for name in ("01_a", "02_b"))
+    assert first.count("mcsim-reference") == 4
+    for anchor in ("equation-2-1", "section-2-3", "theorem-2-1", "figure-2-2"):
+        assert f'href="02_b.html#{anchor}"' in first and f'id="{anchor}"' in second
+    say("02_b", numbered)
+    with pytest.raises(CourseError, match=r"cites \(2.1\), which does not exist"):
+        build(course, ["2"], strict=True)
+
+
 def test_a_warning_fails_a_strict_build(course):
     (course / "book/index.md").write_text("# Front\n\n[gone](missing.md)")
     with pytest.raises(CourseError, match="missing"):

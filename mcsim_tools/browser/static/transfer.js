@@ -61,8 +61,8 @@ const mcsimTransfer = (() => {
 
   function isSound(entry) {
     if (!isObject(entry)) return false;
-    const { code, words, text, number, draw = 0, earlier = [], undo } = entry;
-    const areTexts = [code ?? "", words, text, number].every(
+    const { code, words, text, number, choice, draw = 0, earlier = [], undo } = entry;
+    const areTexts = [code ?? "", words, text, number, choice].every(
       (value) => value === undefined || typeof value === "string",
     );
     const versions = Array.isArray(earlier) ? [...earlier, undo ?? {}] : [null];
@@ -163,6 +163,7 @@ const mcsimTransfer = (() => {
   // Return the changes that bring an entry in, and whether they push any work aside.
   function merged(name, theirs) {
     const mine = mcsimWork.read(name);
+    if (theirs.choice) return { changes: { choice: mine.choice ?? theirs.choice }, replaces: false };
     const fields = name === "name" ? ["text", "number"] : ["code", "words"];
     const given = fields.filter((field) => theirs[field]);
     const clashes = given.filter((field) => mine[field] && mine[field] !== theirs[field]);
