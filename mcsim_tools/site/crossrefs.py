@@ -39,7 +39,7 @@ _NOT_PROSE = (
 
 def targets_of(chapters: Mapping[str, Path]) -> dict[str, str]:
     """Return the page of each anchor, such as ``equation-7-4``, from the chapters' own text."""
-    found = {}
+    found: dict[str, str] = {}
     for docname, path in chapters.items():
         for cell in notebooks.read(path).cells:
             if cell.cell_type == "markdown" and "deck" not in notebooks.tags(cell):
