@@ -19,6 +19,7 @@ sphinx:
     - mcsim_tools.site.extension
   config:
     mcsim_solutions: true  # false leaves them out of the pages, the search, the downloads and the PDF
+    mcsim_check_references: true  # warn of a reference, such as (7.4), to nothing
     language: en
     html_static_path: [book/_static]
     html_favicon: book/_static/favicon.svg

@@ -89,7 +89,7 @@ def link_references(app: Sphinx, doctree: nodes.document, docname: str) -> None:
                 link["classes"].append("mcsim-reference")
                 parts += [nodes.Text(text[done : match.start()]), link]
                 done = match.end()
-            elif anchor.split("-")[1] in listed:
+            elif app.config.mcsim_check_references and anchor.split("-")[1] in listed:
                 _LOG.warning(f"the text cites {match[0]}, which does not exist", location=docname)
         if parts:
             text.parent.replace(text, [*parts, nodes.Text(text[done:])])

@@ -34,6 +34,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.setup_extension("sphinx.ext.autodoc")
     app.setup_extension("sphinx.ext.viewcode")
     app.add_config_value("mcsim_solutions", True, "env", bool)
+    app.add_config_value("mcsim_check_references", False, "env", bool)  # older copies lack it
     app.connect("config-inited", _keep_to_contents, priority=950)  # once _toc.yml has been read
     app.connect("config-inited", _use_title)
     app.connect("builder-inited", _add_assets)
