@@ -30,7 +30,8 @@ class Progress:
     def __init__(self, total: float, what: str = "this call", advice: str = "") -> None:
         self.total = total
         self.done = 0.0
-        self._words = what, advice
+        self._what = what
+        self._advice = advice
         self._started = perf_counter()
         self._mark = self._started, self.done
         self._forecast = 0.0
@@ -46,11 +47,12 @@ class Progress:
             return
         left = (self.total - self.done) * (now - then) / (self.done - done_then)
         forecast = now - self._started + left
-        if (seconds := min(forecast, self._forecast)) > _LONG and left > 0:
-            what, advice = self._words
+        seconds = min(forecast, self._forecast)
+        if seconds > _LONG and left > 0:
             minutes = seconds / 60
             time = f"{minutes:.0f} minutes" if minutes < 150 else f"{minutes / 60:,.0f} hours"
-            warn(f"{what} will take about {time}, and Ctrl+C stops it. {advice}".strip(), LongRun)
+            message = f"{self._what} will take about {time}, and Ctrl+C stops it. {self._advice}"
+            warn(message.strip(), LongRun)
             self._has_warned = True
         self._mark = now, self.done
         self._forecast = forecast
